@@ -32,10 +32,12 @@ class Batch:
         self.content: AsTyped = {}
         """All the files as one, with the load in place."""
         self._solved: list[tuple[Path, Project, CaseId]] = []
+        """For each solved case: its file, the project of that file alone, and its id in that project."""
         self._wanted: list[CaseId] = []
         """The solved cases by their places in `content`."""
         self._warnings: list[str] = []
         self._cases = cases
+        """The names that were given with --case. Without any, all the cases are solved."""
         self._load = load_from(load, tables) if load else None
         self._load_name = load.name if load else ""
         if self._load:
@@ -64,7 +66,7 @@ class Batch:
         return [project.result(case) for _, project, case in self._solved]
 
     def reports(self) -> list[Report]:
-        return self._each(Project.report)
+        return self._render_each(Project.report)
 
     def chosen(self, content: AsTyped) -> AsTyped:
         """Return the content with only the cases that were asked for, and what they link to."""
@@ -93,11 +95,11 @@ class Batch:
             result = project.result(case)
             return {"kind": case.kind, "name": result.study.name, "results": json_results(result, only)}
 
-        return self._each(as_json)
+        return self._render_each(as_json)
 
     def text(self, only: Sequence[str]) -> str:
         if not only:
-            reports = self._each(lambda project, case: as_text(project.report(case)))
+            reports = self._render_each(lambda project, case: as_text(project.report(case)))
             return "\n".join(reports) or "There are no studies to solve."
         lines = []
         for study in self.json_studies(only):
@@ -111,7 +113,7 @@ class Batch:
         self._warnings += (f"{path}: {warning}" for warning in opened.warnings)
         content = opened.content
         if self._load and "station" in content:
-            content = {**content, "station": [self._loaded(raw) for raw in content["station"]]}
+            content = {**content, "station": [self._with_new_load(raw) for raw in content["station"]]}
             for index in range(len(content["station"])):
                 content = without_stale_credit(opened.content, content, "station", index)
             if any("peak_load" in raw for raw in content["station"]):
@@ -127,7 +129,7 @@ class Batch:
                     project.result(case)
                 self._solved.append((path, project, case))
 
-    def _loaded(self, station: AsTyped) -> AsTyped:
+    def _with_new_load(self, station: AsTyped) -> AsTyped:
         """Return a station with the new load.
 
         If the load's table does not tell its step, the station's own step applies, unless that belongs to another
@@ -141,7 +143,7 @@ class Batch:
             self._warnings.append(f"station {quoted(station.get('name', ''))}: its own load_step of {step} applies.")
         return with_load(station, load)
 
-    def _each(self, render: Callable[[Project, CaseId], _Output]) -> list[_Output]:
+    def _render_each(self, render: Callable[[Project, CaseId], _Output]) -> list[_Output]:
         """Return an output for each case. A refusal names the file and the case."""
         outputs = []
         for path, project, case in self._solved:

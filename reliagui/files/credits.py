@@ -1,4 +1,7 @@
-"""Removes an example's note and title when its figures are changed, since they say where the old figures came from."""
+"""Removes an example's note and title when its figures are changed, since they say where the old figures came from.
+
+A credit is an example's title and note. It is stale once the case's inputs differ from the example's.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -64,8 +67,10 @@ def _credits_in(example: Example, kind_key: str) -> list[_Credit]:
 def _inputs(case: AsTyped) -> AsTyped:
     """Return the inputs of a case without its name, notes, tool settings and diagram layout."""
 
-    def bare(row: object) -> object:
+    def without_layout(row: object) -> object:
         return {key: value for key, value in row.items() if key not in _LAYOUT_KEYS} if isinstance(row, dict) else row
 
-    own = {key: value for key, value in case.items() if key not in fields_of(CaseInputs)}
-    return {key: list(map(bare, value)) if isinstance(value, list) else value for key, value in own.items()}
+    inputs = {key: value for key, value in case.items() if key not in fields_of(CaseInputs)}
+    return {
+        key: list(map(without_layout, value)) if isinstance(value, list) else value for key, value in inputs.items()
+    }

@@ -30,7 +30,7 @@ MOST_BYTES = 256 * 2**20
 _Outcome = TypeVar("_Outcome")
 _PAUSES_S = (0.02, 0.08, 0.1, 0.2, 0.3, 0.3, 0.5, 0.5, 0.5, 0.5)
 _TEMPORARY_SUFFIX = ".tmp"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -103,7 +103,7 @@ def remove_if_possible(path: Path) -> None:
 
 def marked_encoding(data: bytes) -> str | None:
     """Return the encoding that a byte-order mark names, or that zero bytes between letters show, or None."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[:400:2], data[1:400:2]
@@ -134,21 +134,22 @@ def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
     target = Path(os.path.realpath(path))
     _remove_abandoned(target.parent, _TEMPORARY_SUFFIX)
     # A backup is told from those of other files by this part of its name.
-    of_target = fingerprint(os.fsencode(target.name))[:8]
-    temporary = target.with_name(f".{own_prefix()}{uuid.uuid4().hex[:8]}-{of_target}{_TEMPORARY_SUFFIX}")
+    name_hash = fingerprint(os.fsencode(target.name))[:8]
+    temporary = target.with_name(f".{own_prefix()}{uuid.uuid4().hex[:8]}-{name_hash}{_TEMPORARY_SUFFIX}")
     try:
         if exists := target.exists():
             _check_writable(target)
         earlier_backup = _backup_of(target)
         # Nobody else may open it before it has the permissions of the file that it stands in for.
         with open(temporary, "xb", opener=partial(os.open, mode=0o600 if exists else 0o666)) as file:
-            is_alike = not exists or (copy_attributes(target, temporary) and target.stat().st_nlink <= 1)
-            replaces = is_alike or is_private
-            content = data if replaces else _whole_content(target)
+            has_same_attributes = not exists or (copy_attributes(target, temporary) and target.stat().st_nlink <= 1)
+            will_replace = has_same_attributes or is_private
+            # The temporary file becomes either the new file, or the backup of the old content.
+            content = data if will_replace else _last_complete_content(target)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if replaces:
+        if will_replace:
             with_retries(lambda: os.replace(temporary, target))
         else:
             _overwrite(target, data, content, temporary)
@@ -160,7 +161,7 @@ def write_atomically(path: Path, data: bytes, is_private: bool = False) -> None:
         raise Refusal(Problem(f"it could not be saved: {reason_of(error)}{kept}", place=str(path))) from None
     finally:
         remove_if_possible(temporary)
-    _remove_abandoned(target.parent, of_target + _BACKUP_SUFFIX)
+    _remove_abandoned(target.parent, name_hash + _BACKUP_SUFFIX)
     if earlier_backup:
         remove_if_possible(earlier_backup)
 
@@ -177,9 +178,10 @@ def _check_writable(target: Path) -> None:
         raise PermissionError(errno.EACCES, "")
 
 
-def _remove_abandoned(folder: Path, ending: str) -> None:
+def _remove_abandoned(folder: Path, suffix: str) -> None:
+    """Delete the temporary files with this suffix that a killed process has left in the folder."""
     for path in abandoned_in(folder):
-        if path.name.endswith(ending):
+        if path.name.endswith(suffix):
             with contextlib.suppress(OSError):
                 path.unlink()
 
@@ -192,7 +194,7 @@ def _backup_of(target: Path) -> Path | None:
     return None
 
 
-def _whole_content(target: Path) -> bytes:
+def _last_complete_content(target: Path) -> bytes:
     return with_retries((_backup_of(target) or target).read_bytes)
 
 

@@ -1,4 +1,8 @@
-"""Exports the cases of a study file as a workbook, a PDF or an Open-PSA file."""
+"""Exports the cases of a study file as a workbook, a PDF or an Open-PSA file.
+
+`content` is the study file as it was typed, and `contents` says which sections the document has. The writers are
+imported late, so that the program starts without their libraries.
+"""
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -39,6 +43,7 @@ def cover_of(content: AsTyped, reports: Sequence[Report]) -> Cover:
 
 
 def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents = _FULL) -> Dossier:
+    """Return the document to export: a cover, a chapter for each report, and a comparison for each kind of study."""
     chapters = [Chapter(report) for report in reports]
     by_subject: dict[str, list[Chapter]] = {}
     for chapter in chapters if Section.COMPARISON in contents else ():
@@ -48,14 +53,17 @@ def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents =
 
 
 def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
-    """Return the comparison of these cases of one kind and of those that they are compared with, if there are two."""
+    """Return the comparison of some cases of one kind, and of the cases that their reports compare them with.
+
+    The result is None if there is only one case in all.
+    """
     first, kind = chapters[0], kind_of(chapters[0].report.study)
 
     def results() -> list[Result[Any]]:
         found = (result for chapter in chapters for result in chapter.report.results())
         return list({id(result.study): result for result in found}.values())
 
-    def lead_alike() -> bool:
+    def have_same_first_figure() -> bool:
         return len({figure.label for result in results() for figure in kind.report(result).figures[:1]}) == 1
 
     if len(chapters) == 1 and not first.pages_in(Section.COMPARISON):
@@ -65,24 +73,34 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
         [page for page in first.report.pages if Role.MIRROR not in page.role], with_chances=False
     )
 
-    def why() -> Chart | None:
-        return _why_of_all(comparison, {result.study.name: Chapter(kind.report(result)) for result in results()})
+    def verdict_chart() -> Chart | None:
+        return _verdict_chart_of_all(
+            comparison, {result.study.name: Chapter(kind.report(result)) for result in results()}
+        )
 
     return SideBySide(
-        first.report.subject, figures, differences, curves, comparison.key_figures, why, lead_alike, comparison.chances
+        first.report.subject,
+        figures,
+        differences,
+        curves,
+        comparison.key_figures,
+        verdict_chart,
+        have_same_first_figure,
+        comparison.chances,
     )
 
 
-def _why_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Chart | None:
+def _verdict_chart_of_all(comparison: Comparison, chapters: Mapping[str, Chapter]) -> Chart | None:
     """Return one chart with a curve for each case, if the same page explains all their verdicts."""
-    own = {name: chapter.why for name, chapter in chapters.items() if chapter.why}
-    pages = [page for page, _ in own.values()]
-    if len(own) < len(chapters) or len({page.identifier for page in pages}) != 1:
+    # `Chapter.why` is the page that explains a case's verdict, and the chart on that page.
+    explanations = {name: chapter.why for name, chapter in chapters.items() if chapter.why}
+    pages = [page for page, _ in explanations.values()]
+    if len(explanations) < len(chapters) or len({page.identifier for page in pages}) != 1:
         return None
-    years = {name: year for name, (_, year) in own.items() if isinstance(year, Gantt) and len(year.hours_lost)}
-    if len(years) == len(own):
+    years = {name: year for name, (_, year) in explanations.items() if isinstance(year, Gantt) and len(year.hours_lost)}
+    if len(years) == len(explanations):
         return risk_through_the_year(years)
-    charts = [chart for _, chart in own.values() if isinstance(chart, Chart)]
+    charts = [chart for _, chart in explanations.values() if isinstance(chart, Chart)]
     _, _, *overlays = comparison.pages(pages[:1])
     overlay = next((block for page in overlays for block in page.blocks() if isinstance(block, Chart)), None)
     return with_shared_lines(overlay, charts) if overlay and charts else None
@@ -109,6 +127,7 @@ def _writer_of(contents: Contents) -> "type[Writer]":
 
 
 def pages_of(content: AsTyped, reports: Sequence[Report], paper_size: str, contents: Contents = _FULL) -> "Pages":
+    """Return the pages of the PDF, for a preview or for writing."""
     try:
         from reliagui.report.pdf.document import Pages
     except ImportError as error:

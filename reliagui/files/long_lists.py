@@ -32,7 +32,7 @@ def check_lengths(data: bytes, names: Collection[str] = ()) -> None:
         data = _MULTILINE_STRING.sub(b'""', data)
     problems = []
     for kind, position, text in _cases(data):
-        case = _named(text)
+        case = _name_only(text)
         if kind not in KIND_KEYS or (names and case.get("name") not in names):
             continue
         for key, limit in list_limits(kind_named(kind).model).items():
@@ -52,16 +52,16 @@ def _cases(data: bytes) -> Iterator[tuple[str, int, bytes]]:
         yield kind, counts[kind], data[header.end() : end]
 
 
-def _own_keys(text: bytes) -> bytes:
+def _above_subtables(text: bytes) -> bytes:
     """Return the part of a case above its first subtable."""
     subtable = _SUBTABLE_HEADER.search(text)
     return text[: subtable.start()] if subtable else text
 
 
-def _named(text: bytes) -> AsTyped:
+def _name_only(text: bytes) -> AsTyped:
     """Return a table with only the name of a case, or an empty one."""
     with contextlib.suppress(ValueError):
-        if line := _NAME.search(_own_keys(text)):
+        if line := _NAME.search(_above_subtables(text)):
             return tomllib.loads(line[0].decode())
     return {}
 
@@ -70,14 +70,14 @@ def _length(text: bytes, kind: str, key: str) -> int:
     """Return the length of one list in the text of a case, or 0 if the list is not found."""
     if subtables := text.count(f"\n[[{kind}.{key}]]".encode()):
         return subtables
-    text = _own_keys(text)
+    text = _above_subtables(text)
     if not (opening := re.search(rb"\n[ \t]*%b[ \t]*=[ \t]*\[" % key.encode(), text)):
         return 0
     has_rows = fields_of(kind_named(kind).model)[key].many
-    return _inline_tables(text[opening.end() :]) if has_rows else _numbers(text[opening.end() :])
+    return _count_inline_tables(text[opening.end() :]) if has_rows else _count_numbers(text[opening.end() :])
 
 
-def _numbers(text: bytes) -> int:
+def _count_numbers(text: bytes) -> int:
     """Count the numbers up to the bracket that closes the list."""
     if b"#" in text:
         text = re.sub(rb"#[^\n]*", b"", text)
@@ -85,7 +85,7 @@ def _numbers(text: bytes) -> int:
     return values.count(b",") + 1
 
 
-def _inline_tables(text: bytes) -> int:
+def _count_inline_tables(text: bytes) -> int:
     """Count the tables in braces up to the bracket that closes the list, but not the tables within those."""
     if b"\\" in text:
         text = text.replace(b"\\\\", b"").replace(b'\\"', b"")

@@ -24,26 +24,26 @@ _recently_written: Cache[str] = Cache(4)
 
 def loads(text: str) -> AsTyped:
     """Return the same as `tomllib.loads`."""
-    lists: dict[str, list[float]] = {}
-    pieces, done = [], 0
+    loads_by_token: dict[str, list[float]] = {}
+    pieces, copied_up_to = [], 0
     for opening in _OPENING.finditer(text):
         end = text.find("]", opening.end())
         if (
-            opening.start() >= done
+            opening.start() >= copied_up_to
             and end - opening.end() > 2 * _LONG
             and (values := _numbers(text, opening.end(), end))
         ):
-            lists[token := uuid.uuid4().hex] = values
-            pieces += [text[done : opening.end() - 1], f'"{token}"']
-            done = end + 1
-    if lists:
+            loads_by_token[token := uuid.uuid4().hex] = values
+            pieces += [text[copied_up_to : opening.end() - 1], f'"{token}"']
+            copied_up_to = end + 1
+    if loads_by_token:
         try:
-            content = tomllib.loads("".join([*pieces, text[done:]]))
+            content = tomllib.loads("".join([*pieces, text[copied_up_to:]]))
             for station in _stations(content):
-                if isinstance(station.get("load"), str) and station["load"] in lists:
-                    station["load"] = lists.pop(station["load"])
+                if isinstance(station.get("load"), str) and station["load"] in loads_by_token:
+                    station["load"] = loads_by_token.pop(station["load"])
             # One that is left over was not a station's load, but perhaps part of a note.
-            if not lists:
+            if not loads_by_token:
                 return content
         except ValueError:
             pass  # The whole text gives the error its right line.
@@ -55,13 +55,14 @@ def dumps(content: AsTyped) -> str:
     texts: dict[str, str] = {}
     stations = []
     for station in _stations(content):
-        if isinstance(load := station.get("load"), list) and len(load) > _LONG and (text := _written(load)):
+        if isinstance(load := station.get("load"), list) and len(load) > _LONG and (text := _as_toml_list(load)):
             texts[token := uuid.uuid4().hex] = text
             station = {**station, "load": token}
         stations.append(station)
     if not texts:
         return tomli_w.dumps(content)
     pieces = re.split(f'"({"|".join(texts)})"', tomli_w.dumps({**content, "station": stations}))
+    # The pattern has one group, so the pieces at odd positions are the tokens.
     return "".join(texts[piece] if position % 2 else piece for position, piece in enumerate(pieces))
 
 
@@ -92,7 +93,7 @@ def _numbers(text: str, start: int, end: int) -> list[float] | None:
     return values
 
 
-def _written(load: list[object]) -> str:
+def _as_toml_list(load: list[object]) -> str:
     """Return a list of numbers as TOML, or "" if it holds anything but numbers."""
     if text := _recently_written.get(Identity(load)):
         return text

@@ -34,7 +34,11 @@ class TableOptions:
         """Take the parsed flags, of which the fields of `Answers`, `encoding` and `load_sheet` concern tables."""
         self.encoding: str = flags.get("encoding", "")
         self._load_sheet: str | None = flags.get("load_sheet")
-        given = {own.name: flags[own.name] for own in fields(Answers) if own.name in flags}
+        given = {
+            answer_field.name: flags[answer_field.name]
+            for answer_field in fields(Answers)
+            if answer_field.name in flags
+        }
         self._answers = replace(
             Answers(**given), kinds=dict(flags.get("kinds", ())), capacities=dict(flags.get("capacities", ()))
         )
@@ -59,7 +63,10 @@ class TableOptions:
         self._kinds_read.add(kind)
 
     def unused_answers(self, is_all_read: bool) -> Iterator[Problem]:
-        """Yield a problem for each answer that fits none of the tables, so that it is not dropped without a word."""
+        """Yield a problem for each answer that fits none of the tables, so that it is not silently ignored.
+
+        `is_all_read` says that no file was refused. An answer may have been meant for a file that was.
+        """
         answers, logs, records = self._answers, {"outage_log"}, {"outage_log", "life_data"}
         for flag, answer, kinds in (
             ("--from", answers.first_date, logs),
@@ -200,8 +207,9 @@ def _open_psa(paths: Sequence[Path]) -> Opened:
             definitions.read(parsed(read_bytes(path)))
     with naming_file(paths[0]):
         case, warnings = case_from(definitions)
-        offer = None
+        with_ranges = None
         if ranged := case_with_ranges(definitions):
-            values = {"value": ranged[1]} if ranged[1] else {}
-            offer = Opened({"title": case["name"], **values, "automation": [ranged[0]]}, ranged[2])
-    return Opened({"title": case["name"], "automation": [case]}, warnings, with_ranges=offer)
+            ranged_case, named_values, ranged_warnings = ranged
+            values = {"value": named_values} if named_values else {}
+            with_ranges = Opened({"title": case["name"], **values, "automation": [ranged_case]}, ranged_warnings)
+    return Opened({"title": case["name"], "automation": [case]}, warnings, with_ranges=with_ranges)

@@ -54,9 +54,10 @@ def check_editable(content: AsTyped) -> None:
     """Refuse a file whose structure no form can show. Wrong values are allowed, as the user can correct them."""
     project = Project(content)
     for node in project.graph.nodes:
+        # A link is replaced by an empty text, because it is allowed wherever a single value is.
         links = {use.location: "" for use in project.graph.uses(node) if link_in(use.stored)}
         if any(True for _ in misshapen(model_of(node.kind), with_values(project.typed(node), links))):
-            project.studies([node])
+            project.studies([node])  # This usually refuses the case, with a more exact message.
             with project.naming(node):
                 raise Refusal("it has a value of the wrong type")
 

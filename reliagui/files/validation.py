@@ -1,4 +1,9 @@
-"""Recomputes the published figures in resources/published.toml."""
+"""Recomputes the published figures in resources/published.toml.
+
+That file has a list `source`, each with a list `case`, each with a list `figures`. A figure has the dotted `key` of a
+result, the `printed` text, and its tolerances `within` (absolute) and `relative`. A known misprint also has a
+`corrected` value, and `misprint` names its reason in the table `misprints`.
+"""
 
 import tomllib
 from collections import Counter
@@ -98,7 +103,7 @@ def validation_report(checks: Sequence[Check]) -> Report:
 
     return Report(
         [KeyFigure(label, verdicts.count(verdict), style=Style.COUNT) for label, verdict in counts.items()],
-        list,
+        list,  # A function that returns an empty list: this report has no findings.
         [
             *(Page(s["title"], s["title"], partial(table, s["title"])) for s in sources),
             Page("Misprints", "Misprints", misprints),

@@ -54,16 +54,18 @@ def compared(present: list[AsTyped], incoming: list[AsTyped]) -> list[IncomingVa
     """Return each incoming row with how it compares to the present row of the same name."""
     by_name = {row.get("name"): row for row in present}
 
-    def offered(row: AsTyped) -> IncomingValue:
-        if (own := by_name.get(row["name"])) is None:
+    def with_status(row: AsTyped) -> IncomingValue:
+        if (present_row := by_name.get(row["name"])) is None:
             return IncomingValue(row, ImportStatus.NEW, None)
-        if _meaning(own.get("value")) != _meaning(row["value"]):
-            return IncomingValue(row, ImportStatus.DIFFERENT, own.get("value"))
+        if _meaning(present_row.get("value")) != _meaning(row["value"]):
+            return IncomingValue(row, ImportStatus.DIFFERENT, present_row.get("value"))
         return IncomingValue(
-            row, ImportStatus.SAME if own.get("notes") == row["notes"] else ImportStatus.OTHER_NOTES, own["value"]
+            row,
+            ImportStatus.SAME if present_row.get("notes") == row["notes"] else ImportStatus.OTHER_NOTES,
+            present_row["value"],
         )
 
-    return list(map(offered, incoming))
+    return list(map(with_status, incoming))
 
 
 def with_rows_taken(present: list[AsTyped], taken: Iterable[AsTyped]) -> list[AsTyped]:

@@ -19,7 +19,11 @@ def expanded(paths: Iterable[Path]) -> list[Path]:
 
     A pattern that matches nothing is kept, so that it is refused by name.
     """
-    return [match for path in paths for match in (is_pattern(path) and _matches(path)) or [path]]
+    found: list[Path] = []
+    for path in paths:
+        matches = _matches(path) if is_pattern(path) else []
+        found += matches or [path]
+    return found
 
 
 def _matches(pattern: Path) -> list[Path]:

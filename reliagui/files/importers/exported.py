@@ -2,6 +2,9 @@
 
 The lines and titles by which the inputs are found are part of the workbook's format. They are defined once, in
 `report/input_marks.py` and `inputs/listing.py`, for the writer and for this reader.
+
+In the first column of a sheet, a case's inputs run from a line that begins with OPENING to the line CLOSING. Between
+them each table begins with a line TABLE + title. Its rows follow, unless the next cell names a sheet that has them.
 """
 
 import re
@@ -27,8 +30,9 @@ from reliagui.studies.station.inputs import load_sheet
 from reliagui.studies.station.inputs.load_fields import with_load
 
 _Keys = tuple[str, ...]
-_LOADS = (load_sheet.HOURLY_TITLE, load_sheet.TITLE)
-_LATE = (*_LOADS, LINKS_OF)
+"""The path to a value in nested dicts, such as ("weibull", "shape")."""
+_LOAD_TITLES = (load_sheet.HOURLY_TITLE, load_sheet.TITLE)
+_TITLES_READ_LAST = (*_LOAD_TITLES, LINKS_OF)
 _BYLINE = re.compile(r"\bReliaGUI \d")
 _ONLY_A_TABLE = (
     "Only this table of the exported workbook is read. The case's settings, such as a load or crews, are not, "
@@ -46,7 +50,7 @@ class ExportedCases:
 
 def exported_cases(book: Book) -> ExportedCases | None:
     """Return the cases of an export, or None for any other table and for an export that lacks its inputs."""
-    if book.encoding:
+    if book.encoding:  # Only a text file has an encoding.
         return None
     found = ExportedCases()
     for sheet in book.sheets:
@@ -54,7 +58,9 @@ def exported_cases(book: Book) -> ExportedCases | None:
             kind, name, start = _opening(sheet, end)
             reader = _CaseReader(book, kind, name)
             # A load is read after the settings, and a network's links after its group.
-            for title, table in sorted(_tables(book, sheet, start, end), key=lambda pair: pair[0].startswith(_LATE)):
+            for title, table in sorted(
+                _tables(book, sheet, start, end), key=lambda pair: pair[0].startswith(_TITLES_READ_LAST)
+            ):
                 reader.take(title, table)
             found.content.setdefault(kind.key, []).append(reader.case | _notes_after(sheet.rows[end:]))
             found.notes += reader.notes
@@ -101,12 +107,16 @@ def _tables(book: Book, sheet: Sheet, start: int, end: int) -> Iterator[tuple[st
     _check_blank(sheet, range(start + 1, [*starts, end][0]))
     for top, below in zip(starts, [*starts[1:], end], strict=False):
         title, sheet_name = _first_text(rows[top]).removeprefix(TABLE), text_of(cell_at(rows[top], 1))
-        own = next((other for other in book.sheets if other.name == sheet_name), None)
-        if sheet_name and not own:
+        separate_sheet = next((other for other in book.sheets if other.name == sheet_name), None)
+        if sheet_name and not separate_sheet:
             place = f"sheet {quoted(sheet.name)}, row {top + 1}"
             raise Refusal(f"{place}: there is no sheet {quoted(sheet_name)}; give it that name again")
-        _check_blank(sheet, range(top + 1, below if own else top))
-        yield title, own or Sheet(sheet.name, [*[()] * (top + 1), *rows[top + 1 : below]])
+        if separate_sheet:
+            _check_blank(sheet, range(top + 1, below))
+            yield title, separate_sheet
+        else:
+            blank_rows: list[Row] = [()] * (top + 1)  # They keep the row numbers right in messages.
+            yield title, Sheet(sheet.name, [*blank_rows, *rows[top + 1 : below]])
 
 
 def _check_blank(sheet: Sheet, between_tables: range) -> None:
@@ -117,6 +127,7 @@ def _check_blank(sheet: Sheet, between_tables: range) -> None:
 
 
 def _notes_after(rows: Sequence[Row]) -> AsTyped:
+    """Return {"notes": text} from the rows after a case's inputs, or {} if there are none before the next case."""
     for text in map(_first_text, rows):
         if text.startswith(NOTES):
             return {"notes": text.removeprefix(NOTES)}
@@ -134,6 +145,7 @@ class _CaseReader:
         self.notes: list[str] = []
         declared = fields_of(kind.model).items()
         self._lists = {own.field.label: (key, own.inner) for key, own in declared if own.inner and own.many}
+        """By the title of its table, the key and the row model of each list of the case."""
 
     def take(self, title: str, sheet: Sheet) -> None:
         try:
@@ -149,8 +161,8 @@ class _CaseReader:
         elif title in self._lists:
             key, model = self._lists[title]
             as_exported = _rows_from(model, headings, rows)
-            self.case[key] = self._recognised(model, sheet) if as_exported is None else as_exported
-        elif title in _LOADS and "load" in fields_of(self._model):
+            self.case[key] = self._imported_rows(model, sheet) if as_exported is None else as_exported
+        elif title in _LOAD_TITLES and "load" in fields_of(self._model):
             self._take_load(sheet, headings, rows)
         elif title == PARAMETERS and "parameters" in fields_of(self._model):
             parameter = value_field(self._model, ("parameters",))
@@ -168,7 +180,7 @@ class _CaseReader:
         else:
             raise Refusal(unknown(title, [SETTINGS, *self._lists], "is not a table of this case"))
 
-    def _recognised(self, model: type[Inputs], sheet: Sheet) -> list[AsTyped]:
+    def _imported_rows(self, model: type[Inputs], sheet: Sheet) -> list[AsTyped]:
         """Return the rows of a table whose headings were changed, by importing it like any other table."""
         reading = importer_of_rows(model).read(replace(self._book, sheets=[sheet]), Answers())
         self.notes += (f"Sheet {quoted(sheet.name)}: {note}" for note in reading.notes)
@@ -197,12 +209,12 @@ def _stored_for(field: Value, cell: RawCell, unit: str = "") -> object:
     if isinstance(field, Choice):
         return next((key for key, label in field.options.items() if label == text), field.from_typing(text))
     if isinstance(field, Number):
-        # Its own unit is only shown, and any other is for the field to refuse.
-        return field.from_typing(f"{text} {unit}" if unit not in ("", field.unit) else _without(field.unit, text))
+        # A Number is stored without its unit. Any other unit is kept in the text, so that the field refuses it.
+        return field.from_typing(f"{text} {unit}" if unit not in ("", field.unit) else _without_unit(field.unit, text))
     return field.from_typing(text, unit)
 
 
-def _without(unit: str, text: str) -> str:
+def _without_unit(unit: str, text: str) -> str:
     return text.removesuffix(unit).strip()
 
 
@@ -223,9 +235,10 @@ def _settings_from(model: type[Inputs], rows: Sequence[Row]) -> AsTyped:
         keys, declared = known[label]
         assert isinstance(declared.field, Value)
         stored = _stored_for(declared.field, cell, unit)
-        owner = _owner(settings, keys)
+        owner = _parent_dict(settings, keys)
         if not _is_default(declared.field, declared.default, stored):
             owner[keys[-1]] = stored
+    # A group of settings that has only defaults is dropped, unless it is optional: then {} says that it is switched on.
     return {key: value for key, value in settings.items() if value != {} or fields_of(model)[key].default is None}
 
 
@@ -266,13 +279,13 @@ def _rows_from(model: type[Inputs], headings: Row, rows: Sequence[Row]) -> list[
         typed: AsTyped = {}
         for (keys, own_field, unit), cell in zip(columns, row, strict=False):
             if cell != "":
-                _owner(typed, keys)[keys[-1]] = _stored_for(own_field, cell, unit)
+                _parent_dict(typed, keys)[keys[-1]] = _stored_for(own_field, cell, unit)
         if not is_blank(row):
             typed_rows.append(typed)
     return typed_rows
 
 
-def _owner(typed: AsTyped, keys: _Keys) -> AsTyped:
+def _parent_dict(typed: AsTyped, keys: _Keys) -> AsTyped:
     """Return the dict that holds the last of the `keys`, and make it if it is not there."""
     for key in keys[:-1]:
         typed = typed.setdefault(key, {})

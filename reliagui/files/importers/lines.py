@@ -41,7 +41,7 @@ _NO_DATE = ("-", "–", "—", "?", "n/a", "na", "n.a.", "none", "unknown", "not
 
 
 def read_lines(book: Book, answers: Answers, types: Sequence[str] = ()) -> Reading:
-    """`types` are the relay types that the case has already."""
+    """Return the reading of a table of lines. `types` are the relay types that the case has already."""
     return _LinesReader(book, answers, types).read()
 
 
@@ -51,12 +51,14 @@ def lines_importer(types: Sequence[str]) -> Importer:
 
 
 class _LinesReader(RowsReader):
+    """Adds to `RowsReader` the conversion of dates, and one spelling for each relay type."""
+
     def __init__(self, book: Book, answers: Answers, types: Sequence[str]) -> None:
         super().__init__(book, answers, COLUMNS, Line.limit)
         self._types = types
 
     def after_answered_columns(self) -> None:
-        """A table may have no column for the back-ups. If it has one, every line needs a back-up."""
+        """Require a back-up for every line only if the table has a column for the back-ups."""
         self.specs["backup"] = replace(self.specs["backup"], required=self.table.has("backup"))
 
     def is_summary(self, row: Row, first_text: str, is_complete: bool) -> bool:
@@ -118,21 +120,23 @@ def _convert_dates(table: SourceTable) -> list[str]:
     day_numbers = {
         cell: date for cell in cells if isinstance(date := date_from_number(cell), datetime.date) and date != cell
     }
-    written = {cell: date for cell in cells if cell not in day_numbers and (date := _written_date(cell))}
+    date_texts = {cell: date for cell in cells if cell not in day_numbers and (date := _written_date(cell))}
     notes = []
     if undated := sorted(cell for cell in cells if isinstance(cell, str) and cell.lower() in _NO_DATE):
         notes.append(f"Read as no date of the last test: {listed(list(map(quoted, undated)))}.")
-    order = _order_of_dates(table, [date for date in written.values() if not is_written_with_points(date)], notes)
+    order = _order_of_dates(table, [date for date in date_texts.values() if not is_written_with_points(date)], notes)
     if day_numbers:
         first = min(day_numbers, key=text_of)
         notes.append(f"Numbers are read as Excel's dates: {text_of(first)} is {day_numbers[first]:%Y-%m-%d}.")
-    if any(map(has_two_digit_year, written.values())):
+    if any(map(has_two_digit_year, date_texts.values())):
         years = f"{TWO_DIGIT_YEARS[0]} to {TWO_DIGIT_YEARS[-1]}"
         notes.append(f"Two-digit years are taken to come last in a date, and to mean {years}.")
-    if worded := [cell for cell, date in written.items() if str(cell)[0].isalpha() and not str(cell).startswith(date)]:
-        notes.append(f"A word before a date is taken as the day of the week, as in {quoted(worded[0])}.")
+    if with_weekday := [
+        cell for cell, date in date_texts.items() if str(cell)[0].isalpha() and not str(cell).startswith(date)
+    ]:
+        notes.append(f"A word before a date is taken as the day of the week, as in {quoted(with_weekday[0])}.")
     dates: dict[RawCell, RawCell] = {**day_numbers, **dict.fromkeys(undated, "")}
-    for cell, date in written.items():
+    for cell, date in date_texts.items():
         text = _with_century(date)
         dates[cell] = try_to(partial(read_date, order=None if is_written_with_points(date) else order), text) or text
     for column in columns:

@@ -1,4 +1,7 @@
-"""The importer for a table of lives: the ages of failures and survivors, or the dates that give those ages."""
+"""The importer for a table of lives: the ages of failures and survivors, or the dates that give those ages.
+
+An item's outcome is "failed" or "survived". Its word is what the table writes for that, such as "F" or "running".
+"""
 
 import re
 from dataclasses import replace
@@ -99,6 +102,7 @@ def _recognise_columns(table: RecordTable) -> dict[str, int]:
 
 
 def _is_remark(row: Row) -> bool:
+    """Return whether a filled row is a total, or a single cell with several words."""
     filled = [str(cell) for cell in row if cell != ""]
     return bool(SUMMARY_ROW.fullmatch(filled[0])) or (len(filled) == 1 and len(re.findall("[a-z]{3,}", filled[0])) > 1)
 
@@ -107,8 +111,11 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
     """Return by row number a key of OUTCOMES, or "" while the row's word is still to be explained."""
     key = "failed" if table.has("failed") else "survived"
     has_dates = table.has("removed", "failed_on")
-    marks = set(map(words, set(table.texts_of(key)))) - {""}
-    blank_means_no = bool(marks) and all(_YES.fullmatch(mark) or _FAILED.fullmatch(mark) for mark in marks)
+    distinct_words = set(map(words, set(table.texts_of(key)))) - {""}
+    # In a column that has only marks such as "x" or "yes", an empty cell means no.
+    blank_means_no = bool(distinct_words) and all(
+        _YES.fullmatch(mark) or _FAILED.fullmatch(mark) for mark in distinct_words
+    )
     outcomes_of_dates = {FAILURE_DATE: "failed", STILL_IN: "survived"}
     if table.has("failed_on"):
         outcomes_of_dates[REMOVED] = "survived"
@@ -120,15 +127,19 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
             return FAILURE_DATE
         return STILL_IN if table.is_empty(number, "removed") else REMOVED
 
-    def usual(word: str) -> str:
+    def usual_outcome(word: str) -> str:
         if word in outcomes_of_dates:
             return outcomes_of_dates[word]
         text = words(word)
         if _YES.fullmatch(text) or _NO.fullmatch(text) or (not text and blank_means_no):
-            return "failed" if bool(_YES.fullmatch(text)) == (key == "failed") else "survived"
-        return "failed" if _FAILED.fullmatch(text) else "survived" if _SURVIVED.fullmatch(text) else ""
+            if _YES.fullmatch(text):
+                return key  # The column's key is the outcome that its heading names.
+            return "survived" if key == "failed" else "failed"
+        if _FAILED.fullmatch(text):
+            return "failed"
+        return "survived" if _SURVIVED.fullmatch(text) else ""
 
-    return table.kinds_of(list(map(word_of, table.row_numbers)), usual, OUTCOMES)
+    return table.kinds_of(list(map(word_of, table.row_numbers)), usual_outcome, OUTCOMES)
 
 
 def _read_items(table: RecordTable) -> None:
@@ -186,20 +197,22 @@ def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, 
     """Return the ages by row number, censored at the last date of the record.
 
     An item that failed after that date is changed to a survivor in `outcomes`.
+
+    Times are in seconds since 1970, and UNREAD < ABSENT < every real time.
     """
     reading, dates = table.reading, DateColumns(table, {key: _date_cells(table, key) for key in _DATES})
     times = {key: dict(zip(table.row_numbers, dates.seconds(key).tolist(), strict=True)) for key in _DATES}
-    latest = max((time for own in times.values() for time in own.values() if time > ABSENT), default=0)
+    latest = max((time for by_row in times.values() for time in by_row.values() if time > ABSENT), default=0)
     question = Question(Topic.LAST_DATE, "Record ends", "--to", answer=table.answers.last_date)
     chosen = answered_time(table, question)
-    last = latest if chosen is None else chosen
-    reading.offer(replace(question, placeholder=day_at(last)))
+    record_end = latest if chosen is None else chosen
+    reading.offer(replace(question, placeholder=day_at(record_end)))
     if chosen is None:
         reading.notes.append(
-            f"Items still in service are aged up to {day_at(last)}, the latest date in the table. "
+            f"Items still in service are aged up to {day_at(record_end)}, the latest date in the table. "
             "If the record runs longer, give its last date, or lives come out too short."
         )
-    table.leave_out("installed after the last date", [times["installed"][n] > last for n in table.row_numbers])
+    table.leave_out("installed after the last date", [times["installed"][n] > record_end for n in table.row_numbers])
     ages = {}
     for number in table.row_numbers:
         key = "removed" if times["failed_on"][number] == ABSENT else "failed_on"
@@ -208,15 +221,15 @@ def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, 
         if start == ABSENT:
             table.complain(number, "installed", "it is empty", "--skip-incomplete")
         elif UNREAD in (start, end):
-            wrong = "installed" if start == UNREAD else key
-            table.complain(number, wrong, f"{quoted(table.text(number, wrong))} is not a date")
+            bad_key = "installed" if start == UNREAD else key
+            table.complain(number, bad_key, f"{quoted(table.text(number, bad_key))} is not a date")
         elif end == ABSENT and outcomes[number] == "failed":
             table.complain(number, key, "the item failed, so it needs the date")
         elif ABSENT < end < start:
             table.complain(number, key, f"{day_at(end)} is before it was installed, {day_at(start)}")
         else:
-            if end == ABSENT or end > last:
-                end, outcomes[number] = last, "survived"
+            if end == ABSENT or end > record_end:
+                end, outcomes[number] = record_end, "survived"
             ages[number] = f"{plain((end - start) / HOUR / HOURS_PER_YEAR, 7)} yr"
     return ages
 

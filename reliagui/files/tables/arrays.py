@@ -22,7 +22,7 @@ def in_chunks(items: Sequence[_Item], activity: str) -> Iterator[tuple[int, Sequ
 
 def factorize(items: Sequence[_Key]) -> tuple[list[_Key], Integers]:
     """Return the distinct items in the order in which they appear, and the position of each item among them."""
-    known: dict[_Key, int] = {}
+    known: dict[_Key, int] = {}  # `setdefault` gives each new item the next code.
     codes = np.empty(len(items), np.int64)
     for first, chunk in in_chunks(items, "Reading the table"):
         codes[first : first + len(chunk)] = [known.setdefault(item, len(known)) for item in chunk]

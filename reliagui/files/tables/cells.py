@@ -54,7 +54,10 @@ class Book:
     encoding: str = ""
     """Empty for a workbook."""
     settled_separators: str = "."
-    """The separators in 1.200 and 1,200 whose meaning follows from the kind of file. The first is the decimal mark."""
+    """The separators in 1.200 and 1,200 whose meaning follows from the kind of file. The first is the decimal mark.
+
+    With ".," these numbers are 1.2 and 1200. With "," the second is 1.2, and the user is asked about the first.
+    """
     notes: Sequence[str] = field(default=())
     file_name: str = ""
     delimiter: str = ""

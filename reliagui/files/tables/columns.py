@@ -63,9 +63,9 @@ def match_columns(headings: Sequence[Heading], specs: Sequence[ColumnSpec]) -> d
     for column, heading in enumerate(headings):
         if heading.whole.endswith(" min") and f"{heading.whole[:-3]}max" in all_headings:
             continue  # Beside its "max", "min" is a lower limit and no unit of time.
-        own = [spec.fit(heading) for spec in specs]
-        if best := max(own, default=0):
-            fits.setdefault(specs[own.index(best)].key, {})[column] = best
+        fit_by_spec = [spec.fit(heading) for spec in specs]
+        if best := max(fit_by_spec, default=0):
+            fits.setdefault(specs[fit_by_spec.index(best)].key, {})[column] = best
     return {key: [c for c, fit in found.items() if fit == max(found.values())] for key, found in fits.items()}
 
 
@@ -75,6 +75,7 @@ def find_heading_row(sheet: Sheet, specs: Sequence[ColumnSpec], named: Sequence[
     best = HeadingRow(0, {}, 0)
     for number, row in enumerate(sheet.rows[:HEADING_ROWS], 1):
         cells = row[:_MOST_COLUMNS]
+        # For speed, skip a row that could not beat the best even if each of its texts were a known heading.
         if sum(isinstance(cell, str) and bool(_LETTER.search(cell)) for cell in cells) + 2 * len(named) <= best.score:
             continue
         headings = [heading_of(cell) for cell in cells]

@@ -33,7 +33,10 @@ from reliagui.files.tables.questions import AnswerOption, Question, Topic
 from reliagui.solvers.arrays import Integers
 
 UNREAD, ABSENT = -(2**62), -(2**61)
-"""These stand in the place of a number of seconds, for a cell that cannot be read and for one that is empty."""
+"""These stand in the place of a number of seconds, for a cell that cannot be read and for one that is empty.
+
+UNREAD < ABSENT < every real time, so `time > ABSENT` tests for a real time.
+"""
 ORDER_NAMES = {DAY_FIRST: "day first", MONTH_FIRST: "month first"}
 
 _LEAP_YEAR = 2000
@@ -70,12 +73,13 @@ class Timestamps:
         leap_day = _midnight("29 Feb", order)
         in_leap_year = self.days(order, _LEAP_YEAR)
         rows = np.flatnonzero(in_leap_year > ABSENT)
-        days, is_next = in_leap_year[rows], np.zeros(len(in_leap_year), bool)
+        days, is_next_year = in_leap_year[rows], np.zeros(len(in_leap_year), bool)
         if (np.diff(days) == -365 * DAY).any():
-            is_next[rows] = days < days[0]
-            is_next[rows[-1]] |= days[-1] == days[0] != days[-2]  # The midnight that closes the year.
-        year = _LEAP_YEAR - int(is_next[in_leap_year == leap_day].any()) if leap_day in days else _LEAP_YEAR + 1
-        return np.where(is_next, self.days(order, year + 1), self.days(order, year))
+            is_next_year[rows] = days < days[0]
+            is_next_year[rows[-1]] |= days[-1] == days[0] != days[-2]  # The midnight that closes the year.
+        # Choose the first year so that a 29 February falls in a leap year, and so that there is none otherwise.
+        year = _LEAP_YEAR - int(is_next_year[in_leap_year == leap_day].any()) if leap_day in days else _LEAP_YEAR + 1
+        return np.where(is_next_year, self.days(order, year + 1), self.days(order, year))
 
 
 def read_timestamps(cells: Sequence[RawCell]) -> Timestamps:
@@ -144,6 +148,7 @@ def is_period(cell: RawCell) -> bool:
     """
     if not isinstance(cell, str) or len(ends := _PERIOD_SEPARATOR.split(cell)) != 2:
         return False
+    # After a full date, "-01:00" could be an offset. It is an end only if it is at most an hour after the start.
     if f"{ends[0]}-{ends[1]}" == cell and (date := split_date(cell)[0]) and not lacks_year(date):
         first, last = _time_and_offset(split_date(ends[0])[1])[0], _time_and_offset(ends[1])[0]
         return cell.count(":") == 2 and "T" not in cell and 0 < (last - first) % DAY <= HOUR
@@ -167,8 +172,10 @@ def date_from_number(cell: RawCell) -> RawCell:
     """Return a spreadsheet's day number as a datetime, a Unix time as a text in UTC, and any other cell as it is."""
     with contextlib.suppress(ValueError):
         value = float(text_of(cell).replace(",", "."))
+        # These day numbers are the years 1954 to 2119.
         if 20_000 < value < 80_000:
             return _EXCEL_EPOCH + datetime.timedelta(minutes=round(value * 1440))
+        # A Unix time is in seconds or milliseconds, and is accepted for the years 1979 to 2096.
         seconds = value / 1000 if value > 1e11 else value
         if 3e8 < seconds < 4e9 and not has_date(cell):
             return f"{moment_of(round(seconds))}Z"
@@ -193,6 +200,7 @@ def _date_and_time(cell: RawCell) -> tuple[str, str]:
 
 
 def _midnight(date: str, order: str, default_year: int | None = _LEAP_YEAR) -> int:
+    """Return the seconds since 1970 at which a date begins, ABSENT for "", or UNREAD if it is no date."""
     if not date:
         return ABSENT
     parts = date_parts(date, order, default_year)
@@ -205,6 +213,7 @@ def _midnight(date: str, order: str, default_year: int | None = _LEAP_YEAR) -> i
 
 
 def _time_and_offset(text: str) -> tuple[int, int]:
+    """Return the seconds since midnight and the offset from UTC. Either can be ABSENT, and the first UNREAD."""
     if not text.strip():
         return ABSENT, ABSENT
     if (time := parse_time(text)) is None:

@@ -38,9 +38,10 @@ _NO_UNIT = re.compile(
     re.IGNORECASE,
 )
 """What a row of units has under a column that has none."""
-_TIMES_WORDS = re.compile(
+_COUNTED_NOUN = re.compile(
     r"^(?:f|occ|occurrences?|failures?|faults?|outages?|repairs?|r|times|events?|no)\s*(?=/|per\b)"
 )
+"""What a rate counts, such as "failures" in "failures/yr"."""
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,15 @@ def heading_of(cell: RawCell) -> Heading:
         or text
     )
     rest = " ".join(rest.split())
-    whole, unit, unknown = words(rest), "", ""
+    all_words, unit, unknown_unit = words(rest), "", ""
+    # The unit is looked for in brackets, then as a rate or %, and then among the words. `rest` loses what is found.
     for bracket in _BRACKETS.finditer(rest):
         if found := unit_in(bracket[1]):
             unit = found
         elif not unit and (worded := _UNIT_IN_WORDS.fullmatch(bracket[1])):
             unit = unit_in(worded[1])
         elif re.search(r"[\d/]", bracket[1]):
-            unknown = bracket[1]
+            unknown_unit = bracket[1]
     factor = next((bracket[1] for bracket in _BRACKETS.finditer(rest) if _FACTOR.fullmatch(bracket[1].strip())), "")
     rest = _BRACKETS.sub(" ", rest)
     if not unit and (scaled := _SCALED_RATE.search(rest)) and (found := unit_in(scaled[0])):
@@ -100,16 +102,20 @@ def heading_of(cell: RawCell) -> Heading:
         and (len(name) > 1 or found.endswith("W"))
         and name[-1] not in ("a", "w", "y")
     ):
-        unit, name = found, name[:-2] if name[-2:-1] == ["in"] else name[:-1]
+        # The last word is the unit, as in "repair time in hours". A lone a, w or y is more likely a label.
+        unit = found
+        name = name[:-2] if name[-2:-1] == ["in"] else name[:-1]
     if not unit and name[:1] in (["annual"], ["yearly"]):
         unit, name = "/yr", name[1:]
     if not unit and (power := next((word for word in name if word in ("kw", "gw")), "")) and "/" not in rest:
         unit, name = unit_in(power), [word for word in name if word != power]
-    if not unit and (other := _OTHER_POWER.search(whole)):
+    if not unit and (other := _OTHER_POWER.search(all_words)):
         unit = other[1].upper()
-    if factor and unit:  # Whether the numbers were multiplied by it, or have to be, differs from author to author.
+    if factor and unit:
+        # Authors differ on whether the numbers were multiplied by a factor such as (×1000), or still have to be.
+        # With the factor in it the unit is unknown, so the user is asked.
         unit = f"{factor}, {unit}"
-    return Heading(text, " ".join(name), unit or unknown, whole)
+    return Heading(text, " ".join(name), unit or unknown_unit, all_words)
 
 
 def _exponent(superscript: re.Match[str]) -> str:
@@ -135,7 +141,7 @@ def columns_called(wanted: str, headings: Sequence[str]) -> list[int]:
 
 def unit_in(text: str) -> str:
     """Return the standard spelling of a unit as headings write it, or "" if the text is no unit."""
-    text = _TIMES_WORDS.sub("", text.strip().lower().removeprefix("in ").strip("()[]. "))
+    text = _COUNTED_NOUN.sub("", text.strip().lower().removeprefix("in ").strip("()[]. "))
     return _LOOSE_UNITS.get(text.replace(".", "")) or unit_named(text) or _scaled_rate(text)
 
 

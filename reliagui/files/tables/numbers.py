@@ -57,7 +57,7 @@ class NumberReader:
             raise Refusal(f"{quoted(cell)} is not a number")
         mark = self.mark
         if mark is None and has_two_readings(parts[0]):
-            separator = parts[0][-4]
+            separator = parts[0][-4]  # Exactly three digits follow it, as in 1,200.
             if separator not in self.settled_separators:
                 readings = f"{read_digits(parts[0], separator)} or {parts[0].replace(separator, '')}"
                 cause = f"{quoted(cell)} could mean {readings}; choose the decimal mark"

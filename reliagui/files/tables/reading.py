@@ -49,11 +49,11 @@ class Reading:
 
     def offer(self, *questions: Question) -> None:
         """Add questions that the user may answer. Each replaces an earlier one of its identifier that is not open."""
-        listed = {question.identifier: question for question in self.questions}
+        by_identifier = {question.identifier: question for question in self.questions}
         for question in questions:
-            if question.identifier not in listed or not listed[question.identifier].is_open:
-                listed[question.identifier] = question
-        self.questions = list(listed.values())
+            if question.identifier not in by_identifier or not by_identifier[question.identifier].is_open:
+                by_identifier[question.identifier] = question
+        self.questions = list(by_identifier.values())
 
     def ask(self, question: Question, text: str, place: str = "") -> None:
         """Add a question that must be answered before the table can be taken."""

@@ -24,14 +24,21 @@ def choose_sheet(book: Book, answers: Answers, score: Callable[[Sheet], int], en
     """
     sheets = _filled_sheets(book, answers)
     scores = [score(sheet) for sheet in sheets] if len(sheets) > 1 else [0]
-    ranks = [(min(own, enough), not sheet.is_hidden, own) for sheet, own in zip(sheets, scores, strict=True)]
+    ranks = [
+        (min(sheet_score, enough), not sheet.is_hidden, sheet_score)
+        for sheet, sheet_score in zip(sheets, scores, strict=True)
+    ]
     best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
     options = [AnswerOption(sheet.name, sheet.name) for sheet in book.sheets]
     question = Question(Topic.SHEET, "Sheet", "--sheet or --load-sheet", options)
-    rivals = [(own, s) for s, own in zip(sheets, scores, strict=True) if best[0].is_hidden and _is_visible_table(s)]
-    if rivals:
-        # An old table that was put away must not win merely because its headings are better known.
-        visible_score, visible = max(rivals, key=lambda pair: pair[0])
+    visible_rivals = [
+        (sheet_score, s)
+        for s, sheet_score in zip(sheets, scores, strict=True)
+        if best[0].is_hidden and _is_visible_table(s)
+    ]
+    if visible_rivals:
+        # A hidden sheet is often an outdated table, so it must not win merely because its headings fit better.
+        visible_score, visible = max(visible_rivals, key=lambda pair: pair[0])
         reading = Reading(visible, notes=[*book.notes, *visible.notes])
         if visible_score < _PARTLY_RECOGNISED:
             cause = f"the sheet {quoted(best[0].name)} fits better than {quoted(visible.name)}, but is hidden"

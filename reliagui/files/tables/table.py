@@ -32,8 +32,11 @@ _ASCII_WORD = re.compile("[!-~]*")
 class SourceTable:
     """The rows under the headings of one sheet, while an importer works on them.
 
-    An importer first settles what the columns hold, then removes the rows that do not count, and then reads the rest.
-    A column goes by its position from 0. A row goes by its number in the sheet from 1, which messages show.
+    An importer first settles what the columns hold, then removes the rows that do not count, and then reads the rest. A
+    column goes by its position from 0. A row goes by its number in the sheet from 1, which messages show.
+
+    A key says what a column holds, such as "capacity"; it is the `key` of a `ColumnSpec`. `rows` and `row_numbers` run
+    in parallel, and lose the rows that are removed. The keys, units, notes and questions are written into `reading`.
     """
 
     def __init__(
@@ -58,11 +61,14 @@ class SourceTable:
         """The keys for which the user has named a column, or has said that there is none."""
         self.number_readers: dict[int, NumberReader] = {}
         self._skipped: dict[int, str] = {}
+        """By row number, what each skipped row is."""
         self._left_out: dict[str, list[int]] = {}
+        """By reason, the numbers of the rows that were left out."""
 
     # What the columns hold
 
     def matched_columns(self) -> dict[str, list[int]]:
+        """Return by key the columns whose headings fit it best. Nothing is assigned yet."""
         return match_columns(self.headings, list(self.specs.values()))
 
     def columns(self, *keys: str) -> list[int]:
@@ -200,13 +206,13 @@ class SourceTable:
         return len(filled) == len(self._heading_texts) and list(map(clean_text, filled)) == self._heading_texts
 
     def overlong_rows(self) -> list[int]:
-        """Return the numbers of the rows that have `TOO_MANY_CELLS`."""
+        """Return the numbers of the rows that have a filled cell to the right of the last heading."""
         width = len(self.headings)
         rows = zip(self.row_numbers, self.rows, strict=True)
         return [number for number, row in rows if len(row) > width and not is_blank(row[width:])]
 
     def keep(self, is_kept: Sequence[bool]) -> None:
-        """Remove the other rows without a note. There is a flag for each row that still counts."""
+        """Keep only the flagged rows, without a note on the others. There is a flag for each row that still counts."""
         checkpoint()
         if not all(is_kept):
             self.rows, self.row_numbers = list(compress(self.rows, is_kept)), list(compress(self.row_numbers, is_kept))

@@ -25,6 +25,7 @@ class TableFile:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._latest: tuple[str, Book] | None = None
+        """The encoding that was last asked for, and the cells in that encoding."""
 
     @cached_property
     def _data(self) -> bytes:
@@ -37,9 +38,9 @@ class TableFile:
         return self._latest[1]
 
     def check_size(self, read: Callable[[Book], object], encoding: str = "") -> None:
-        """Let the importer `read` an excerpt of a large file, so that it can refuse a table that is past its limit.
+        """Let the importer `read` an excerpt of a large file, so that it raises `TooLarge` for a table past its limit.
 
-        Any other outcome is dropped, because it may not hold for the whole table.
+        Its result and any other error are ignored, because they may not hold for the whole table.
         """
         data = self._data
         if self._latest or len(data) < QUICKLY_READ_BYTES or (is_workbook(data) and not is_zipped(data)):

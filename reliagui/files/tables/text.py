@@ -16,9 +16,11 @@ from reliagui.files.disk import marked_encoding
 from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL, MOST_CELLS, Book, Sheet, check_size
 from reliagui.report.delimited import without_guard
 
-_GAPS = ("  ", " ")
-_DELIMITERS = ("\t", ";", "|", ",", *_GAPS)
+_SPACE_DELIMITERS = ("  ", " ")
+"""Two spaces stand for any run of two or more, as in aligned text."""
+_DELIMITERS = ("\t", ";", "|", ",", *_SPACE_DELIMITERS)
 _SETTLED_SEPARATORS = {",": ".,", ";": ",", "\t": ""}
+"""By delimiter, the value of `Book.settled_separators`."""
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
@@ -48,8 +50,10 @@ def text_excerpt(data: bytes, encoding: str = "") -> Book:
             start = data.index(b"\n", data.index(b'"', start)) + 1
         if data.count(b'"', 0, end) % 2:
             end = data.index(b"\n", data.index(b'"', end)) + 1
+        # Each quoted text is replaced by a digit, so that its line breaks are not counted.
         middle = b"0".join(data[start:end].split(b'"')[::2])
     book = text_book(data[:start] + data[end:], encoding)
+    # With only digits and line breaks left, and every digit as 0, each row that has a digit ends in "0" and a break.
     unread_rows = middle.translate(_AS_ZEROS, _ALL_BUT_DIGITS).count(b"0\n")
 
     def scan(columns: Sequence[int]) -> list[list[str]]:
@@ -104,6 +108,7 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
         check_size(0, text.count(delimiter) + text.count("\n"))
     rows: list[tuple[str, ...]] = []
     cells = 0
+    # A guard is the apostrophe that an export puts before a text that a spreadsheet would take for a formula.
     has_guards = "'" in text
     try:
         for row in _rows(text, delimiter):
@@ -125,6 +130,7 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter == "  ":
         return (re.split(r"\s{2,}", line.strip()) for line in lines)
     source = map(str.strip, lines) if delimiter == " " else lines
+    # A single column is split at the ASCII unit separator, which texts do not contain.
     return csv.reader(source, delimiter=delimiter or "\x1f", skipinitialspace=delimiter != "\t")
 
 
@@ -134,23 +140,28 @@ def _likeliest_delimiter(sample: str) -> str:
     lines = [line for line in sample.splitlines() if line.strip()][:_SAMPLE_LINES]
     if 2 * sum(bool(_ONE_POWER.fullmatch(line.strip())) for line in lines) > len(lines):
         return ""
+    # Lines such as "1,5" are single numbers with a decimal comma, unless the heading also has a comma or the parts
+    # before the comma number the rows.
     body = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)]
     if body and all(_ONE_NUMBER.fullmatch(line.strip().strip('"')) for line in body) and len(body) > len(lines) / 2:
-        headed = any("," in line for line in lines[: lines.index(body[0])][-1:]) and all("," in line for line in body)
+        has_two_headings = any("," in line for line in lines[: lines.index(body[0])][-1:]) and all(
+            "," in line for line in body
+        )
         firsts = [line.partition(",")[0].strip() for line in body]
-        counted = len(body) > 3 and firsts[:4] in (["0", "1", "2", "3"], ["1", "2", "3", "4"])
-        return "," if headed or (counted and "," in body[0]) else ""
+        has_row_numbers = len(body) > 3 and firsts[:4] in (["0", "1", "2", "3"], ["1", "2", "3", "4"])
+        return "," if has_two_headings or (has_row_numbers and "," in body[0]) else ""
 
-    def agreeing(delimiter: str) -> int:
+    def agreeing_lines(delimiter: str) -> int:
         try:
             widths = Counter(len(row) for row in _rows("\n".join(lines), delimiter) if len(row) > 1)
         except csv.Error:
             return 0
         # A comma may be a decimal mark, so the others win even when their rows are ragged.
-        return max(widths.values(), default=0) if delimiter in (",", *_GAPS) else widths.total()
+        return max(widths.values(), default=0) if delimiter in (",", *_SPACE_DELIMITERS) else widths.total()
 
+    # A single space is tried only if no other delimiter fits.
     for candidates in (_DELIMITERS[:5], _DELIMITERS[5:]):
-        best = max(candidates, key=agreeing)
-        if agreeing(best) >= len(lines) / 3 and agreeing(best) > (len(lines) > 1):
+        best = max(candidates, key=agreeing_lines)
+        if agreeing_lines(best) >= len(lines) / 3 and agreeing_lines(best) > (len(lines) > 1):
             return best
     return ""

@@ -22,7 +22,7 @@ _PLAIN = {
     "": re.compile(r"-?[0-9]{1,11}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?"),
     ",": re.compile(r"-?(?:[0-9]{1,11}|[1-9][0-9]{0,2}(?:\.[0-9]{3}){1,2})(?:,[0-9]+)?"),
 }
-"""By decimal mark, the numbers that have only one reading. They take the fast path."""
+"""By decimal mark, or "" if it is unknown, the numbers that have only one meaning. They take the fast path."""
 
 
 def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
@@ -30,7 +30,7 @@ def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
     problems = [Problem(TOO_MANY_CELLS, place=f"row {number}") for number in table.overlong_rows()[:3]]
     readers = table.number_readers
     amounts = np.empty((len(table.rows), len(readers)))
-    for place, (column, reader) in enumerate(readers.items()):
+    for position, (column, reader) in enumerate(readers.items()):
         mark = reader.mark or ("." if reader.settled_separators[:1] == "." else "")
         is_plain = _PLAIN[mark].fullmatch
         for first, cells in in_chunks(table.cells(column), "Reading the load"):
@@ -47,7 +47,7 @@ def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
                     # One choice, such as the decimal mark, settles every cell that names it.
                     if len(problems) >= _MOST_PROBLEMS or problems[-1].flags:
                         raise Refusal(*problems) from None
-            amounts[first : first + len(values), place] = values
+            amounts[first : first + len(values), position] = values
     if problems:
         raise Refusal(*problems)
     return amounts

@@ -1,4 +1,8 @@
-"""Works out when each row of a load starts, from the columns that tell the time."""
+"""Works out when each row of a load starts, from the columns that tell the time.
+
+Times are in seconds since 1970. A stamp is a cell with a date, a time or both, and an `order` is DAY_FIRST or
+MONTH_FIRST. A zone is a load zone, except in `TimeColumns.zone` and `zone_offset`, where it is a time zone.
+"""
 
 from dataclasses import replace
 
@@ -108,25 +112,25 @@ class TableClock:
             positions = np.tile(np.arange(count), len(days))
             is_dated = is_dated and bool(columns.used)
             return periods.of_periods(np.repeat(days, count), positions, self._across.step, is_dated, self._is_filled)
-        timed = columns.stamp if columns.time_of_day is None else columns.time_of_day
+        time_column = columns.stamp if columns.time_of_day is None else columns.time_of_day
         if {"hour", "minute", "period", "index"} & columns.parts.keys():
             if days is None:
                 times, is_known = periods.running_times(table, columns.parts, self._zones, self._step)
                 reading.step_is_assumed = not is_known
                 return times
             times = periods.times_within_days(table, columns.parts, days, is_dated, self._is_filled, self._step)
-            if not times.step:
+            if not times.step:  # These are times of day, which may mark starts or ends.
                 times = self._of_stamps(times, columns.parts.get("hour", columns.used[-1]), order, reading)
-        elif timed is None or (
-            not self._period_ends and days is not None and (self._stamps[timed].time_of_day <= 0).all()
+        elif time_column is None or (
+            not self._period_ends and days is not None and (self._stamps[time_column].time_of_day <= 0).all()
         ):
             assert days is not None
-            times = self._of_dates(days, is_dated, timed)
+            times = self._of_dates(days, is_dated, time_column)
         else:
-            seconds = self._time_of_day(timed)
+            seconds = self._time_of_day(time_column)
             local = periods.unwrapped(seconds, self._zones, (DAY,)) if days is None else days + seconds
-            times = self._of_stamps(RowTimes(local, 0, is_dated and days is not None), timed, order, reading)
-        return self._with_universal(times, timed, order)
+            times = self._of_stamps(RowTimes(local, 0, is_dated and days is not None), time_column, order, reading)
+        return self._with_universal(times, time_column, order)
 
     def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> RowTimes:
         """Return the times of rows that have only dates. A row is a day, unless the user has chosen a shorter step."""
@@ -149,14 +153,14 @@ class TableClock:
         name = self._table.headings[column].whole
         reading.offer(questions.start_or_end(self._answers))
         if self._answers.load_times or BEGINNING.search(name) or ENDING.search(name):
-            ends = self._answers.load_times == "end" if self._answers.load_times else not BEGINNING.search(name)
+            marks_ends = self._answers.load_times == "end" if self._answers.load_times else not BEGINNING.search(name)
         else:
             has_24 = column in self._stamps and (self._stamps[column].time_of_day == DAY).any()
             fills_days = step < DAY and local.min() % DAY == step and local.max() % DAY == 0
-            ends = bool(closes_day or fills_days or (has_24 and local.min() % DAY))
-            if ends:
+            marks_ends = bool(closes_day or fills_days or (has_24 and local.min() % DAY))
+            if marks_ends:
                 reading.notes.append("Each time is taken as the end of its step, since the days end with midnight.")
-        return replace(marks, local=local - step * ends, step=step, marked_ends=ends)
+        return replace(marks, local=local - step if marks_ends else local, step=step, marked_ends=marks_ends)
 
     def _step_of_values(self, local: Integers, step: int) -> int:
         """Return the step of the filled rows. Some tables have a row every 15 minutes but a load only every 30."""
@@ -172,36 +176,41 @@ class TableClock:
         if ends is None:
             return None
         days, seconds = ends.days(order), np.maximum(ends.time_of_day, 0)
+        # An end without a date is the first such time of day after the start.
         lengths = np.where(days > ABSENT, days + seconds - local, (seconds - local - 1) % DAY + 1)
-        # An end may be written as the last minute or second of its step.
+        # An end may be written as the last minute or second of its step, so round 00:14 or 00:14:59 up to 5 minutes.
         return np.asarray(np.where(lengths % 300 >= 240, (lengths // 300 + 1) * 300, lengths))
 
-    def _with_universal(self, times: RowTimes, timed: int | None, order: str) -> RowTimes:
-        """Add the times in UTC, if a second column, a column of zones or the offsets in column `timed` give them."""
+    def _with_universal(self, times: RowTimes, time_column: int | None, order: str) -> RowTimes:
+        """Add the times in UTC, if a second column, a column of zones or the offsets in `time_column` give them."""
         columns = self._columns
         offsets: Integers | None = None
         if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():  # Even days need no offsets.
             return times
         if columns.universal is not None:
-            own = self._stamps[columns.universal]
+            utc_stamps = self._stamps[columns.universal]
             name = self._table.headings[columns.universal].whole
-            ends = not BEGINNING.search(name) and (times.marked_ends or bool(ENDING.search(name)))
-            orders = possible_orders(own.dates)
+            marks_ends = not BEGINNING.search(name) and (times.marked_ends or bool(ENDING.search(name)))
+            orders = possible_orders(utc_stamps.dates)
             other_order = order if len(orders) > 1 else orders[0]
             universal = to_whole_minutes(
                 self._days(columns.universal, other_order) + self._time_of_day(columns.universal)
             )
-            offsets = times.local - (universal - times.step * ends)
+            offsets = times.local - (universal - times.step if marks_ends else universal)
             if (np.abs(offsets) > DAY).any():
                 offsets = None
         elif columns.zone is not None:
             zones, codes = factorize(self._table.cells(columns.zone))
             offsets = np.array([zone_offset(text_of(zone)) for zone in zones], np.int64)[codes]
             offsets = offsets if np.ptp(offsets) else None
-        elif timed is not None and is_universal(self._table, timed) and (self._stamps[timed].offsets == ABSENT).all():
+        elif (
+            time_column is not None
+            and is_universal(self._table, time_column)
+            and (self._stamps[time_column].offsets == ABSENT).all()
+        ):
             offsets = np.zeros_like(times.local)
-        elif timed is not None:
-            offsets = self._stamps[timed].offsets
+        elif time_column is not None:
+            offsets = self._stamps[time_column].offsets
         if offsets is None or (offsets <= ABSENT).any():
             return times
         universal = times.local - offsets
@@ -209,8 +218,8 @@ class TableClock:
 
     def _days(self, column: int, order: str) -> Integers:
         """Return the midnight of each row, or refuse the cells that are no dates."""
-        own = self._stamps[column]
-        days = own.days(order) if own.has_years else own.days_of_typical_year(order)
+        stamps = self._stamps[column]
+        days = stamps.days(order) if stamps.has_years else stamps.days_of_typical_year(order)
         days = days[last_filled(days != ABSENT)]  # A date is often written only on the first row of its day.
         complaint = f"is not a date with the {ORDER_NAMES[order]}" if self._answers.date_order else "is not a date"
         self._refuse(column, days <= ABSENT, complaint)
@@ -218,10 +227,10 @@ class TableClock:
 
     def _time_of_day(self, column: int) -> Integers:
         """Return each row's seconds since midnight, or refuse the cells that are no times."""
-        own = self._stamps[column]
-        is_empty = (own.time_of_day == ABSENT) & (own.days(DAY_FIRST) == ABSENT)
-        self._refuse(column, (own.time_of_day == UNREAD) | is_empty, "is not a time")
-        return np.maximum(own.time_of_day, 0)
+        stamps = self._stamps[column]
+        is_empty = (stamps.time_of_day == ABSENT) & (stamps.days(DAY_FIRST) == ABSENT)
+        self._refuse(column, (stamps.time_of_day == UNREAD) | is_empty, "is not a time")
+        return np.maximum(stamps.time_of_day, 0)
 
     def _refuse(self, column: int, is_wrong: Flags, complaint: str) -> None:
         cells = self._table.cells(column) if is_wrong.any() else []
@@ -239,10 +248,10 @@ class TableClock:
 def _with_closing_midnights(local: Integers) -> tuple[Integers, bool]:
     """Move each midnight to the next day if 00:00 follows 23:00 of the same date, and say whether that was done."""
     changes = np.flatnonzero(np.diff(local)) + 1
-    arrivals = changes[local[changes] % DAY == 0]
-    back = local[arrivals - 1] - local[arrivals]
-    closing = int(((back >= DAY - HOUR) & (back < DAY)).sum())
+    midnight_rows = changes[local[changes] % DAY == 0]
+    jumps_back = local[midnight_rows - 1] - local[midnight_rows]
+    closing_count = int(((jumps_back >= DAY - HOUR) & (jumps_back < DAY)).sum())
     # Zones that each have one day also go back from 23:00 to 00:00, but then on to 01:00 of the same date.
-    if 2 * closing <= len(arrivals) or local[0] % DAY == 0:
+    if 2 * closing_count <= len(midnight_rows) or local[0] % DAY == 0:
         return local, False
     return local + DAY * (local % DAY == 0), True

@@ -38,7 +38,7 @@ _OTHER_QUANTITY = re.compile(
 _UNIT = re.compile(r"(?<![a-z/])([kmgt]?)w(h(?! ?/ ?h(?:r|our)?\b))?(?:h ?/ ?h(?:r|our)?|el?)?(?![a-z])", re.IGNORECASE)
 _MULTIPLIER = re.compile(r"(?:[(\[] ?|[x×*] ?|\bin )(?:10+|1,000|'?000s?|10\^\d|1e\d|thousands?|millions?) ?$")
 _PREFIXES = {"kilo": "k", "mega": "m", "giga": "g"}
-_PICK = "--load-column NAME, repeated to sum some, or --load-column sum"
+_PICK_FLAGS = "--load-column NAME, repeated to sum some, or --load-column sum"
 
 
 def unit_of_heading(heading: Heading) -> str:
@@ -49,23 +49,24 @@ def unit_of_heading(heading: Heading) -> str:
         if multiplier := _MULTIPLIER.search(heading.text[: found.start()]):
             return multiplier[0].lstrip("([") + found[0]
         if found[1] or re.search(r"[(\[]Wh?[)\]]", heading.text):
-            return _standard(found)
+            return _standard_unit(found)
     return heading.unit if heading.unit in MEGAWATTS_IN and "/" not in heading.text else ""
 
 
-def _standard(found: re.Match[str]) -> str:
+def _standard_unit(found: re.Match[str]) -> str:
     return found[1].upper().replace("K", "k") + ("Wh" if found[2] else "W")
 
 
 def _unit_in(text: str) -> str:
+    """Return the standard spelling of a text that is a unit of power or energy, such as "megawatt-hours", or ""."""
     short = re.sub(r"(kilo|mega|giga)watt[ -]?(h?)(?:ours?)?s?", lambda m: f"{_PREFIXES[m[1]]}w{m[2]}", text.lower())
-    return _standard(found) if (found := _UNIT.fullmatch(short.strip())) else ""
+    return _standard_unit(found) if (found := _UNIT.fullmatch(short.strip())) else ""
 
 
 def load_units(table: LoadTable, columns: Sequence[int]) -> dict[int, str]:
     """Return the unit of each column: as chosen, or from its heading, its cells or a column of units, or else ""."""
     chosen = table.answered_units(_unit_in)
-    beside = {
+    from_unit_columns = {
         _unit_in(text_of(cell))
         for column, heading in enumerate(table.headings)
         if re.search(r"\b(units?|uom|einheit)\b", heading.whole)
@@ -74,16 +75,19 @@ def load_units(table: LoadTable, columns: Sequence[int]) -> dict[int, str]:
     units = {}
     for column in columns:
         heading = table.headings[column]
-        top = [text_of(cell) for cell in table.sample(column)[:8]]
+        first_texts = [text_of(cell) for cell in table.sample(column)[:8]]
         # After the first number, or by itself in a further row of headings.
-        in_cells = next(filter(None, map(_unit_in, [*(text.lstrip("-0123456789., ") for text in top[:1]), *top])), "")
+        in_cells = next(
+            filter(None, map(_unit_in, [*(text.lstrip("-0123456789., ") for text in first_texts[:1]), *first_texts])),
+            "",
+        )
         # What is in brackets and has a digit or a slash may be a remark, such as (2031), rather than a unit.
-        other = heading.unit if re.fullmatch(r"%|p\.u\.|[KMG]?VAR?|HP|.*/.*[wW]h", heading.unit) else ""
-        units[column] = chosen.get(column) or unit_of_heading(heading) or other or in_cells
-        if not units[column] and len(beside) > 1:
-            cause = f"its rows have different units: {', '.join(sorted(beside))}; choose some"
+        other_unit = heading.unit if re.fullmatch(r"%|p\.u\.|[KMG]?VAR?|HP|.*/.*[wW]h", heading.unit) else ""
+        units[column] = chosen.get(column) or unit_of_heading(heading) or other_unit or in_cells
+        if not units[column] and len(from_unit_columns) > 1:
+            cause = f"its rows have different units: {', '.join(sorted(from_unit_columns))}; choose some"
             raise Refusal(Problem(cause, flags="--load-rows"))
-        units[column] = units[column] or min(beside, default="")
+        units[column] = units[column] or min(from_unit_columns, default="")
     return units
 
 
@@ -98,21 +102,29 @@ def load_columns(table: LoadTable, times: Collection[int]) -> list[int]:
     """Return the columns that are chosen or recognised as the load. `times` are the columns that tell the time.
 
     When all the columns are to be summed, any totals are still among them.
+
+    It also sets `table.possible_loads`. The numeric columns are narrowed to those that are measured (no codes, prices
+    or row numbers), then to those that are possible (no other quantity, such as a temperature), and then to the actual
+    loads (no forecasts). Where a step leaves nothing, the wider list is used.
     """
     headings, answers = table.headings, table.answers
     numeric = [c for c in range(len(headings)) if c not in times and _is_numeric(table, c)]
-    places = [c for c in numeric if table.is_country_code(c)]
-    amounts = [
-        c for c in numeric if c in places or not (_NEVER_A_LOAD.fullmatch(headings[c].whole) or _counts_rows(table, c))
+    countries = [c for c in numeric if table.is_country_code(c)]
+    measured = [
+        c
+        for c in numeric
+        if c in countries or not (_NEVER_A_LOAD.fullmatch(headings[c].whole) or _counts_rows(table, c))
     ]
-    named = [c for c in amounts if LOAD_NAMES.search(headings[c].whole)]
-    in_megawatts = [c for c in amounts if unit_of_heading(headings[c])]
-    forecasts = [c for c in amounts if _FORECAST.search(headings[c].whole)]
-    possible = [c for c in amounts if c in named or c in forecasts or not _OTHER_QUANTITY.search(headings[c].whole)]
-    possible = possible or in_megawatts or amounts or numeric
+    named_as_load = [c for c in measured if LOAD_NAMES.search(headings[c].whole)]
+    in_megawatts = [c for c in measured if unit_of_heading(headings[c])]
+    forecasts = [c for c in measured if _FORECAST.search(headings[c].whole)]
+    possible = [
+        c for c in measured if c in named_as_load or c in forecasts or not _OTHER_QUANTITY.search(headings[c].whole)
+    ]
+    possible = possible or in_megawatts or measured or numeric
     table.possible_loads = sorted(
-        {*possible, *in_megawatts, *(amounts if questions.sums_all_columns(answers) else ())},
-        key=lambda c: (c not in named, c not in possible, c),
+        {*possible, *in_megawatts, *(measured if questions.sums_all_columns(answers) else ())},
+        key=lambda c: (c not in named_as_load, c not in possible, c),
     )
 
     if answers.column_keys:
@@ -121,16 +133,23 @@ def load_columns(table: LoadTable, times: Collection[int]) -> list[int]:
         chosen = list(dict.fromkeys(map(table.column_called, answers.load_columns)))
     else:
         actual = [column for column in possible if column not in forecasts] or possible
-        marked = [column for column in actual if column in named or column in in_megawatts]
+        named_or_in_mw = [column for column in actual if column in named_as_load or column in in_megawatts]
         if questions.sums_all_columns(answers):
-            has_all_marked = len(marked) > 1 or any(_WHOLE_LOAD.fullmatch(headings[c].name) for c in marked)
-            chosen = marked if has_all_marked else actual
+            has_all_marked = len(named_or_in_mw) > 1 or any(
+                _WHOLE_LOAD.fullmatch(headings[c].name) for c in named_or_in_mw
+            )
+            chosen = named_or_in_mw if has_all_marked else actual
             if _are_measures_of_one_load(table, chosen):
                 cause = f"by their names, {table.names(chosen)} overlap, so their sum would count load twice"
                 question = questions.which_columns(table, "--load-column NAME, repeated to sum some")
                 raise Unanswered(question, f"{cause}; choose what to take")
         else:
-            chosen = [c for c in actual if c in named] or [c for c in named if c in forecasts] or marked or actual
+            chosen = (
+                [c for c in actual if c in named_as_load]
+                or [c for c in named_as_load if c in forecasts]
+                or named_or_in_mw
+                or actual
+            )
             if len(chosen) == 1 and not _WHOLE_LOAD.fullmatch(headings[chosen[0]].name):
                 chosen = sorted([*chosen, *_larger_and_correlated(table, chosen[0], actual)])
             if len(chosen) > 1:
@@ -185,7 +204,7 @@ def _ask_which(table: LoadTable, columns: Sequence[int]) -> Unanswered:
         cause = f"{cause}, and {table.names(totals)} are totals of others"
     elif totals:
         cause = f"{cause}, and {table.names(totals)} is a total of others"
-    return Unanswered(questions.which_columns(table, _PICK), f"{cause}; pick one, or several to sum them")
+    return Unanswered(questions.which_columns(table, _PICK_FLAGS), f"{cause}; pick one, or several to sum them")
 
 
 def _are_measures_of_one_load(table: LoadTable, columns: Sequence[int]) -> bool:

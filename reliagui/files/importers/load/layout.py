@@ -40,10 +40,10 @@ class DayPerRow:
     """The position of a column that is only for the hour that is repeated when summer time ends."""
 
     def in_order(self, amounts: Floats) -> Floats:
-        """Return the amounts with each day's steps from the left, and NaN after its last step."""
-        if (spare := self.repeated) is not None:
-            is_usual = np.nan_to_num(amounts[:, spare]) == 0
-            amounts[is_usual, spare:] = np.roll(amounts[is_usual, spare:], -1, axis=1)
+        """Return the amounts with each day's steps from the left, and NaN after its last step. It works in place."""
+        if (repeated := self.repeated) is not None:
+            is_usual = np.nan_to_num(amounts[:, repeated]) == 0
+            amounts[is_usual, repeated:] = np.roll(amounts[is_usual, repeated:], -1, axis=1)
         extra = amounts[:, DAY // self.step :]
         extra[extra == 0] = np.nan  # Some fill the 25th hour of ordinary days with 0.
         return amounts
@@ -56,23 +56,26 @@ def heading_row(sheet: Sheet) -> int:
     """
     top = sheet.rows[:HEADING_ROWS]
     filled = [row for row in sheet.rows[: HEADING_ROWS + 40] if not is_blank(row)]
-    lower = filled[len(filled) // 2 :]
-    width = max(map(len, lower), default=0)
-    numeric = [c for c in range(width) if 3 * sum(_is_data(cell_at(row, c)) for row in lower) >= len(lower)]
-    # A row of words waits until numbers follow it. Words with no numbers under them are a total or a remark.
+    lower_half = filled[len(filled) // 2 :]
+    width = max(map(len, lower_half), default=0)
+    data_columns = [
+        c for c in range(width) if 3 * sum(_is_data(cell_at(row, c)) for row in lower_half) >= len(lower_half)
+    ]
+    # A row of words is `waiting` until numbers follow it, and then enters `scores`. Words with no numbers under them
+    # are a total or a remark. Both hold by row number: (distinct cells + words over data, whether it names a load).
     scores: dict[int, tuple[int, bool]] = {}
     waiting: dict[int, tuple[int, bool]] = {}
     data_rows = 0
     for number, row in enumerate(top, 1):
         if not data_rows and steps_across([heading_of(cell) for cell in row]):
             return number
-        cells = [cell_at(row, column) for column in numeric]
-        words = sum(_is_word(cell) and not _is_data(cell) and not is_missing(cell) for cell in cells)
-        is_named = words and any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
+        cells = [cell_at(row, column) for column in data_columns]
+        word_count = sum(_is_word(cell) and not _is_data(cell) and not is_missing(cell) for cell in cells)
+        is_named = word_count and any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
         # After some numbers, only a row that names a load is a heading; a mistyped value is not.
-        if words and not has_date(cells[0]) and (not data_rows or is_named or words > 1):
-            waiting[number] = (len(set(row) - {""}) + words, bool(is_named))
-        elif not (waiting or data_rows) and _is_numbered(row, lower):
+        if word_count and not has_date(cells[0]) and (not data_rows or is_named or word_count > 1):
+            waiting[number] = (len(set(row) - {""}) + word_count, bool(is_named))
+        elif not (waiting or data_rows) and _is_numbered(row, lower_half):
             waiting[number] = (len(row), False)
         elif any(map(_is_data, cells)):
             scores |= {n: score for n, score in waiting.items() if not scores or score > max(scores.values())}
@@ -99,6 +102,7 @@ def holds_data(row: Row) -> bool:
 
 
 def _is_word(cell: RawCell) -> bool:
+    """Return whether a cell is a text, and not a spreadsheet's error such as #DIV/0!."""
     return isinstance(cell, str) and not re.fullmatch(r"#[A-Z/0]+[!?]", cell)
 
 
@@ -137,19 +141,22 @@ def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
     """
     if len(headings) < 24:
         return None
-    texts, second = [heading.text for heading in headings], None
+    texts, repeated_column = [heading.text for heading in headings], None
     for column, text in enumerate(texts):
         if twice := _TWICE.fullmatch(text):
-            is_first = twice[2].upper() == "A"
-            texts[column], second = (twice[1] + twice[3], second) if is_first else ("", column)
+            if twice[2].upper() == "A":
+                texts[column] = twice[1] + twice[3]  # The first pass is the usual hour: 3A:00 becomes 3:00.
+            else:
+                texts[column], repeated_column = "", column
     across = _across(texts)
-    if across and second is not None and across.step == HOUR and len(across.columns) == 24:
-        columns = sorted([*across.columns, second])
-        return DayPerRow(columns, HOUR, columns.index(second))
+    if across and repeated_column is not None and across.step == HOUR and len(across.columns) == 24:
+        columns = sorted([*across.columns, repeated_column])
+        return DayPerRow(columns, HOUR, columns.index(repeated_column))
     return across
 
 
 def _across(texts: Sequence[str]) -> DayPerRow | None:
+    """Return the layout if the headings number the steps of one day or give their times, with at most an hour more."""
     numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED.fullmatch(text))}
     has_label = not all(map(str.isdigit, texts))
     numbers = list(numbered.values())
@@ -173,12 +180,15 @@ def _time_heading(text: str) -> int | None:
 
 def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns: Sequence[int]) -> None:
     """Remove the blank rows, totals, remarks and repeated headings."""
-    lead = time_columns[0] if time_columns else 0
-    needed = max(lead, min(load_columns))
+    first_time_column = time_columns[0] if time_columns else 0
+    last_needed_column = max(first_time_column, min(load_columns))
     reasons: dict[int, str] = {}
     for first, chunk in in_chunks(table.rows, "Reading the load"):
         for index, row in enumerate(chunk, first):
-            if len(row) > needed and (not isinstance(cell := row[lead], str) or cell[:1].isdigit()):
+            # For speed, a row that begins like a number or a date is kept without a closer look.
+            if len(row) > last_needed_column and (
+                not isinstance(cell := row[first_time_column], str) or cell[:1].isdigit()
+            ):
                 continue
             if reason := _reason_to_skip(table, row, time_columns, load_columns):
                 reasons[table.row_numbers[index]] = reason
@@ -198,6 +208,7 @@ def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns:
 
 
 def _reason_to_skip(table: LoadTable, row: Row, time_columns: Sequence[int], load_columns: Sequence[int]) -> str:
+    """Return what a row is if it holds no load, and else ""."""
     if is_blank(row):
         return BLANK
     times = [cell_at(row, column) for column in time_columns]

@@ -1,4 +1,8 @@
-"""Finds the zones of a table in long format, in which each time occurs once for each zone or scenario."""
+"""Finds the zones of a table in long format, in which each time occurs once for each zone or scenario.
+
+`moments` gives for each value the index of its time among the distinct times, and `groups` that of its zone. The
+`spare` columns hold neither the time nor the load.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -19,12 +23,14 @@ from reliagui.files.tables.questions import Question, Topic, Unanswered
 from reliagui.solvers.arrays import Integers
 
 _ZONE_NAMES = re.compile(r"\b(zone|area|region|scenario|bus|node|country|site|substation|feeder|sample)\b")
-_NO_ZONE = re.compile(r"forecast|prognos|pr[eé]vision|net generation|total interchange", re.IGNORECASE)
-_OF_THE_CLOCK = re.compile(r"dst|time ?zone|\btz\b|repeated")
+_OTHER_QUANTITY = re.compile(r"forecast|prognos|pr[eé]vision|net generation|total interchange", re.IGNORECASE)
+_CLOCK_HEADING = re.compile(r"dst|time ?zone|\btz\b|repeated")
 
 
 @dataclass(frozen=True)
 class Zones:
+    """The zones whose loads are summed. A table without zones has one, with the name ""."""
+
     groups: Integers
     """For each row, the position of its zone among the names."""
     names: Sequence[str]
@@ -43,6 +49,7 @@ def _wanted_values(table: LoadTable) -> dict[int, list[str]]:
 
 
 def keep_chosen_zones(table: LoadTable) -> None:
+    """Remove the rows that do not have the values that the user chose with HEADING=VALUE."""
     reading = table.reading
     is_kept = np.ones(len(table.rows), bool)
     for column, wanted in _wanted_values(table).items():
@@ -51,8 +58,9 @@ def keep_chosen_zones(table: LoadTable) -> None:
         reading.offer(questions.which_zones(table, column, zones))
         chosen: list[int] = []
         for value in wanted:
-            exact = [code for code, own in enumerate(values) if own == value]
-            chosen += (found := exact or [code for code, own in enumerate(values) if _is_same(own, value)])
+            exact = [code for code, label in enumerate(values) if label == value]
+            found = exact or [code for code, label in enumerate(values) if _is_same(label, value)]
+            chosen += found
             if not found:
                 cause = f"no row has {quoted(value)}, only {listed(list(map(quoted, zones)), 30)}"
                 raise Refusal(Problem(cause, place=table.place(column)))
@@ -66,14 +74,15 @@ def keep_chosen_zones(table: LoadTable) -> None:
         table.keep(is_kept.tolist())
 
 
-def _is_same(own: str, wanted: str) -> bool:
+def _is_same(label: str, wanted: str) -> bool:
     try:
-        return own.casefold() == wanted.casefold() or float(own) == float(wanted)
+        return label.casefold() == wanted.casefold() or float(label) == float(wanted)
     except ValueError:
         return False
 
 
 def _labels(table: LoadTable, column: int) -> tuple[list[str], Integers]:
+    """Return the distinct texts of a column, and for each row the index of its text among them."""
     cells, codes = factorize(table.cells(column))
     return [text_of(cell) for cell in cells], codes
 
@@ -96,6 +105,7 @@ def zones_to_sum(table: LoadTable, rows: Integers, times: RowTimes, spare: Colle
     """
     _, moments, counts = np.unique(times.keys, return_inverse=True, return_counts=True)
     is_repeated = counts[moments] > 1
+    # Times that repeat only at night come from the end of summer time, and not from zones.
     if not is_repeated.any() or (is_night(times.local[is_repeated]).all() and counts.min() == 1):
         return Zones(np.zeros(len(rows), np.int64), [""])
     columns, groups = _zone_columns(table, rows, moments, spare, int(counts.max()))
@@ -103,8 +113,10 @@ def zones_to_sum(table: LoadTable, rows: Integers, times: RowTimes, spare: Colle
         return _zones_by_position(table, moments, counts, times.step)
     reading, wanted = table.reading, _wanted_values(table)
     zones = {column: _labels(table, column)[0] for column in columns}
-    asked = {c: reading.question(Topic.LOAD_ROWS, c) or questions.which_zones(table, c, zones[c]) for c in columns}
-    reading.offer(*asked.values())
+    zone_questions = {
+        c: reading.question(Topic.LOAD_ROWS, c) or questions.which_zones(table, c, zones[c]) for c in columns
+    }
+    reading.offer(*zone_questions.values())
     open_columns = [column for column in columns if len(wanted.get(column, ())) < 2]
     if open_columns and SUM not in table.answers.load_rows:
         each = [f"{table.name(column)} ({listed(list(map(quoted, zones[column])), 12)})" for column in open_columns]
@@ -112,13 +124,13 @@ def zones_to_sum(table: LoadTable, rows: Integers, times: RowTimes, spare: Colle
         first = open_columns[0]
         example = f"{table.headings[first].text or first + 1}={zones[first][0]}"
         flag = f"--load-rows sum, or --load-rows HEADING=VALUE such as {quoted(example) if ' ' in example else example}"
-        reading.offer(*(replace(asked[column], text=cause) for column in open_columns[1:]))
-        raise Unanswered(replace(asked[first], flag=flag), cause)
-    firsts = rows[np.unique(groups, return_index=True)[1]]
-    names = [quoted(" ".join(_label(table, int(row), column) for column in columns)) for row in firsts]
-    question = asked[(open_columns or columns)[0]]
+        reading.offer(*(replace(zone_questions[column], text=cause) for column in open_columns[1:]))
+        raise Unanswered(replace(zone_questions[first], flag=flag), cause)
+    first_rows = rows[np.unique(groups, return_index=True)[1]]
+    names = [quoted(" ".join(_label(table, int(row), column) for column in columns)) for row in first_rows]
+    question = zone_questions[(open_columns or columns)[0]]
     if open_columns:
-        _refuse_other_quantities(table, firsts.tolist(), names, spare, question)
+        _refuse_other_quantities(table, first_rows.tolist(), names, spare, question)
     reading.notes.append(f"The rows of each time are summed, from {listed(names, 12)} in {table.names(columns)}.")
     return Zones(groups, names, question)
 
@@ -144,7 +156,7 @@ def _refuse_other_quantities(
     """Ask again if the table lists a forecast or the generation as if it were another zone."""
     for column in spare:
         labels = [_label(table, row, column) for row in firsts]
-        others = [place for place, label in enumerate(labels) if _NO_ZONE.search(label)]
+        others = [place for place, label in enumerate(labels) if _OTHER_QUANTITY.search(label)]
         if 0 < len(others) < len(labels):
             cause = f"the rows of {names[others[0]]} hold {quoted(labels[others[0]])}, which is no part of the load"
             raise Unanswered(question, f"{cause}; choose what to take", table.place(column))
@@ -164,21 +176,23 @@ def _zone_columns(
     labels = {}
     for column in spare:
         sample = table.sample(column)
-        if not _OF_THE_CLOCK.search(table.headings[column].whole) and len(set(sample)) <= 2 * most_at_once:
+        if not _CLOCK_HEADING.search(table.headings[column].whole) and len(set(sample)) <= 2 * most_at_once:
             values, codes = _labels(table, column)
             if 1 < len(values) <= min(2 * most_at_once, len(rows) if moments.max() == 0 else len(rows) // 2):
                 labels[column] = codes[rows]
-    order = sorted(labels, key=lambda column: all(map(looks_numeric, table.sample(column))))
+    candidates = sorted(labels, key=lambda column: all(map(looks_numeric, table.sample(column))))
     columns: list[int] = []
     groups: Integers = np.zeros(len(rows), np.int64)
-    count = told_apart = int(moments.max()) + 1
-    while order:
-        joined = {column: groups * (int(labels[column].max()) + 1) + labels[column] for column in order}
-        told = {column: len(distinct(joined[column] * count + moments)) for column in order}
-        best = max(order, key=told.__getitem__)
-        if told[best] - told_apart < max(1, count / 10):
+    moment_count = distinct_rows = int(moments.max()) + 1
+    while candidates:
+        groups_with = {column: groups * (int(labels[column].max()) + 1) + labels[column] for column in candidates}
+        distinct_rows_with = {
+            column: len(distinct(groups_with[column] * moment_count + moments)) for column in candidates
+        }
+        best = max(candidates, key=distinct_rows_with.__getitem__)
+        if distinct_rows_with[best] - distinct_rows < max(1, moment_count / 10):
             break
         columns.append(best)
-        order.remove(best)
-        groups, told_apart = np.unique(joined[best], return_inverse=True)[1], told[best]
+        candidates.remove(best)
+        groups, distinct_rows = np.unique(groups_with[best], return_inverse=True)[1], distinct_rows_with[best]
     return sorted(columns), groups

@@ -1,4 +1,4 @@
-"""The questions that a load can raise. Where one is open, the step that cannot go on gives its text."""
+"""The questions that a load can raise. The step that needs an answer adds the text that makes a question open."""
 
 from collections.abc import Sequence
 
@@ -41,6 +41,7 @@ def which_zones(table: LoadTable, column: int, zones: Sequence[str]) -> Question
 
 
 def _one_or_several(values: Sequence[object]) -> object:
+    """Return the values in the form of an answer: None, the only value, or a tuple of several."""
     return tuple(values) if len(values) > 1 else next(iter(values), None)
 
 

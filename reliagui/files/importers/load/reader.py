@@ -77,7 +77,10 @@ def _in_row_order(answers: Answers) -> bool:
 
 
 class _SeriesReader:
-    """Reads one table, once. Any step may stop it with a refusal."""
+    """Reads one table, once. Any step may stop it with a refusal.
+
+    `_columns` are the columns with the load. `_across` is the layout if each row is a whole day, and else None.
+    """
 
     def __init__(self, table: LoadTable) -> None:
         self._table, self._answers, self._reading = table, table.answers, table.reading
@@ -94,21 +97,21 @@ class _SeriesReader:
     def series(self) -> LoadSeries:
         reading = self._reading
         amounts, units = self._amounts()
-        table, count = self._table, len(self._across.columns) if self._across else 1
+        table, values_per_row = self._table, len(self._across.columns) if self._across else 1
         are_energies = [unit.endswith("h") for unit in units]
         if self._across:
             amounts, are_energies = self._across.in_order(amounts).reshape(-1, 1), are_energies[:1]
         spare = [c for c in range(len(table.headings)) if c not in self._not_loads and c not in self._columns]
         times = self._times(long_format.named_zones(table, spare), np.asarray(~np.isnan(amounts).all(axis=1)))
         # From here on there is an element for each value, and `rows` says which row it came from.
-        rows = np.repeat(np.arange(len(table.rows)), count)
+        rows = np.repeat(np.arange(len(table.rows)), values_per_row)
         if not (is_placed := times.local > ABSENT).all():
             second_pass = None if times.second_pass is None else times.second_pass[is_placed]
             times = replace(times, local=times.local[is_placed], universal=None, second_pass=second_pass)
             rows, amounts = rows[is_placed], amounts[is_placed]
         zones = long_format.zones_to_sum(table, rows, times, spare)
-        numbers = np.fromiter(table.row_numbers, np.int64, len(table.row_numbers))[rows]
-        return Timeline(times, zones, self._answers, reading).series(amounts, numbers, are_energies)
+        row_numbers = np.fromiter(table.row_numbers, np.int64, len(table.row_numbers))[rows]
+        return Timeline(times, zones, self._answers, reading).series(amounts, row_numbers, are_energies)
 
     def _steps_across(self) -> layout.DayPerRow | None:
         """Return the layout with a day in each row. Where the rows have times of day, numbered headings are zones."""
@@ -132,8 +135,8 @@ class _SeriesReader:
         """Return a matrix of MW or MWh with a column for each column that is taken, and their units as written."""
         table, reading = self._table, self._reading
         units = columns.load_units(table, self._columns)
-        if self._across and len(said := set(units.values()) - {""}) == 1:
-            units = dict.fromkeys(units, said.pop())
+        if self._across and len(stated_units := set(units.values()) - {""}) == 1:
+            units = dict.fromkeys(units, stated_units.pop())
         table.assign(LOAD, self._columns)
         reading.units = [units.get(column, "") for column in range(len(reading.units))]
         columns.check_units(table, units)
@@ -149,14 +152,14 @@ class _SeriesReader:
             table.skip({table.row_numbers[-1]: "the sum of those above"})
             amounts = amounts[:-1]
         table.note_removed_rows()
-        for place, unit in enumerate(units.values()):
+        for position, unit in enumerate(units.values()):
             if (size := MEGAWATTS_IN[unit or "MW"]) != 1:
-                amounts[:, place] = without_round_off(amounts[:, place] * size)
+                amounts[:, position] = without_round_off(amounts[:, position] * size)
         if self._across:
             reading.taken = f"Each row is one day, with its load across from {table.names(self._columns[:1])}."
             return amounts, list(units.values())
         kept = self._without_totals(amounts)
-        taken = [self._columns[place] for place in kept]
+        taken = [self._columns[position] for position in kept]
         table.assign("", [column for column in self._columns if column not in taken])
         reading.taken = columns.taken_text(table, taken)
         return amounts[:, kept], [units[column] for column in taken]
@@ -178,7 +181,7 @@ class _SeriesReader:
             self._reading.notes.append(note_on_totals([names[total] for total in totals], sums_all))
         if len(names) > 1 and all(re.fullmatch(r'"(19|20)\d\d"', name) for name in names):
             self._reading.notes.append("The headings look like years. If each is a whole load, take just one.")
-        return [place for place in range(len(names)) if not (sums_all and place in totals)]
+        return [position for position in range(len(names)) if not (sums_all and position in totals)]
 
     def _times(self, zones: Integers, is_filled: Flags) -> RowTimes:
         """Return the times that the table gives, unless it has none or they do not fit the step that was chosen."""
@@ -187,24 +190,24 @@ class _SeriesReader:
         step = round((answers.load_step or 1) * HOUR)
         if has_clock and not _in_row_order(answers):
             return self._clock(zones, is_filled).times(reading)
-        own, notes = None, len(reading.notes)
+        table_times, note_count = None, len(reading.notes)
         with contextlib.suppress(Refusal):
-            own = self._clock(zones, is_filled).times(reading) if has_clock else None
-        if own and own.step == step and not answers.as_hourly:
-            return own
-        del reading.notes[notes:]
+            table_times = self._clock(zones, is_filled).times(reading) if has_clock else None
+        if table_times and table_times.step == step and not answers.as_hourly:
+            return table_times
+        del reading.notes[note_count:]  # The notes on the table's own times no longer apply.
         reading.step_is_assumed = not _in_row_order(answers)
         if not has_clock:
             return RowTimes(occurrences(zones) * step, step, is_dated=False)
-        if own and own.step != step:
+        if table_times and table_times.step != step:
             reading.notes.append(
                 f"Each row is taken as {step_text(step / HOUR)}, whatever its time, although the rows are "
-                f"{step_text(own.step / HOUR)} apart, so that LOLE and EENS come out {number(step / own.step, 3)} "
-                "times what they are."
+                f"{step_text(table_times.step / HOUR)} apart, so that LOLE and EENS come out "
+                f"{number(step / table_times.step, 3)} times what they are."
             )
         else:
             reading.notes.append(f"Each row is taken as {step_text(step / HOUR)}, whatever its time.")
-        runs_backwards = own is not None and (np.diff(own.local) == -step).all()
+        runs_backwards = table_times is not None and (np.diff(table_times.local) == -step).all()
         return RowTimes(np.arange(len(is_filled))[:: -1 if runs_backwards else 1] * step, step, is_dated=False)
 
     def _clock(self, zones: Integers, is_filled: Flags) -> TableClock:
@@ -232,12 +235,18 @@ def _exported_series(table: LoadTable) -> LoadSeries | None:
     block = [load_sheet.ELAPSED.heading, load_sheet.LOAD.heading]
     if is_dated:
         block.insert(0, load_sheet.START.heading)
+    # The first heading, LENGTH, belongs to no block.
     blocks = len(headings) // len(block) - (len(headings) % len(block) == 0)
     if headings != [load_sheet.LENGTH.heading, *block * blocks] or not blocks or not table.rows:
         return None
     columns = [
-        [cell for column in range(1 + place, len(headings), len(block)) for cell in table.cells(column) if cell != ""]
-        for place in range(len(block))
+        [
+            cell
+            for column in range(1 + position, len(headings), len(block))
+            for cell in table.cells(column)
+            if cell != ""
+        ]
+        for position in range(len(block))
     ]
     try:
         step_h = LoadStep("").read(text_of(table.rows[0][0]))
@@ -256,6 +265,7 @@ def _exported_series(table: LoadTable) -> LoadSeries | None:
         starts = read_timestamps(columns[0])
         days = starts.days(DAY_FIRST)
         local = days + starts.time_of_day.clip(min=0)
+        # The minutes by which the clocks change between one row and the next.
         changes = np.diff(np.rint((local - local[0] - (elapsed - elapsed[0]) * HOUR) / 60).astype(np.int64))
         if days.min() <= ABSENT or np.abs(changes).max(initial=0) > 1440 or len(possible_orders(starts.dates)) > 1:
             return None

@@ -40,6 +40,8 @@ _NO_READING = re.compile(
 
 @dataclass
 class LoadReading(Reading):
+    """The reading of a load. Its `values` are the MW of each step."""
+
     series: LoadSeries | None = None
     """It is there already while only the gaps are still to be settled, so that the preview can show them."""
     taken: str = ""
@@ -70,7 +72,11 @@ class LoadReading(Reading):
         return {"load": values, **clock_as_typed(self.series)}
 
     def answers_with(self, answers: Answers, topic: Topic, subject: str | int | None, value: Any) -> Answers:
-        chosen = [] if value is None else list(value) if isinstance(value, tuple) else [value]
+        chosen: list[Any] = []
+        if isinstance(value, tuple):  # Several options were combined.
+            chosen += value
+        elif value is not None:
+            chosen.append(value)
         if topic is Topic.LOAD_COLUMNS and value in (SUM, None):
             return replace(answers, load_columns=chosen, column_keys={})
         if topic is Topic.LOAD_COLUMNS:
@@ -85,7 +91,7 @@ class LoadReading(Reading):
 
 
 class LoadTable(SourceTable):
-    """Its columns are judged by a sample of the rows, because a load can have millions of them."""
+    """The table of a load. Its columns are judged by a sample of the rows, because there can be millions."""
 
     reading: LoadReading
 
@@ -96,7 +102,7 @@ class LoadTable(SourceTable):
 
     def keep(self, is_kept: Sequence[bool]) -> None:
         super().keep(is_kept)
-        vars(self).pop("sampled_rows", None)
+        vars(self).pop("sampled_rows", None)  # Clear the cached property.
 
     @cached_property
     def sampled_rows(self) -> list[Row]:
@@ -117,6 +123,7 @@ class LoadTable(SourceTable):
             values = [float(text_of(cell).replace(",", ".")) for cell in self.sample(column)]
         except ValueError:
             return False
+        # An hour with a fraction is at most 25, and a day has under 300 periods. A time may be written like 1430.
         is_large = max(values, default=0) > (25 if any(value % 1 for value in values) else 300)
         is_time = not any(value % 5 or value % 100 >= 60 for value in values)
         return is_large and not is_time and values != sorted(values) and 4 * len(set(values)) > len(values)

@@ -47,6 +47,7 @@ def to_whole_minutes(times: Integers) -> Integers:
     if (moments % 60).any() and len(steps) and (np.ptp(steps) or steps[0] % 60 == 0):
         rounded = (times + 30) // 60 * 60
         times = rounded if len(distinct(rounded)) == len(moments) else times
+    # 23:59 becomes midnight only if all the other times are multiples of 5 minutes.
     is_day_end = times % DAY == DAY - 60
     if is_day_end.any() and not (times[~is_day_end] % 300).any() and not is_day_end.all():
         return np.asarray(times + 60 * is_day_end)
@@ -54,7 +55,9 @@ def to_whole_minutes(times: Integers) -> Integers:
 
 
 def usual_step(times: Integers, lengths: Integers | None = None) -> int | None:
-    """Return the most frequent step, or a finer one that part of the table has. A single time without a length gives
+    """Return the most frequent step in seconds, or a finer one that part of the table has.
+
+    A finer step counts if it makes up a fifth of the steps or has a long run. A single time without a length gives
     None.
     """
     steps = np.diff(distinct(times))

@@ -1,4 +1,8 @@
-"""Tells the hours that summer time skips and repeats from gaps and duplicates, using the tz database."""
+"""Tells the hours that summer time skips and repeats from gaps and duplicates, using the tz database.
+
+Times are local, in seconds since 1970. A `zone` is a time zone, and a group is a load zone. A repeat is an hour that
+occurs twice, a hole is a gap of an hour or more, and a skip is a hole of exactly one hour at night.
+"""
 
 import datetime
 from functools import cache
@@ -40,13 +44,13 @@ def is_night(times: Integers) -> Flags:
 def begins_on(midnight: int) -> bool:
     """Return whether summer time begins anywhere on the day that starts at `midnight`."""
     zones = (*_COMMON_ZONES, *_OTHER_ZONES)
-    return any(_forward(zone, midnight - HOUR, midnight + DAY // 2) == HOUR for zone in zones)
+    return any(_seconds_forward(zone, midnight - HOUR, midnight + DAY // 2) == HOUR for zone in zones)
 
 
 def without_summer_time(times: RowTimes, groups: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
     """Return each row's time on a clock that never changes, and which rows to keep.
 
-    The empty rows that some tables have for the skipped hour are not kept. `groups` gives the zone of each row.
+    The empty rows that some tables have for the skipped hour are not kept. `groups` gives the load zone of each row.
     """
     local, is_kept = times.local, np.ones(len(times.local), bool)
     if HOUR % times.step or not (times.is_dated or times.second_pass is not None):
@@ -57,11 +61,11 @@ def without_summer_time(times: RowTimes, groups: Integers, is_filled: Flags) -> 
     holes = _holes(moments, times.step)
     skips = [hole for hole in holes if hole.stop - hole.start == HOUR and is_night(np.array(hole.start))]
     zone, changes = _best_zone([*repeats, *skips], int(np.ptp(local))) if times.is_dated else ("", [])
-    if not changes and _alternate(sorted([*repeats, *skips])):
+    if not changes and _do_alternate(sorted([*repeats, *skips])):
         changes = [*repeats, *skips]
     if times.second_pass is not None:
-        told = set(local[times.second_pass].tolist())
-        changes += [repeat for repeat in repeats if repeat not in changes and repeat.start in told]
+        marked_as_repeated = set(local[times.second_pass].tolist())
+        changes += [repeat for repeat in repeats if repeat not in changes and repeat.start in marked_as_repeated]
     universal = local.copy()
     for change in changes:
         if change.forward < 0:
@@ -96,9 +100,9 @@ def _holes(moments: Integers, step: int) -> list[_ClockChange]:
     """Return the gaps of an hour or more. Where part of the table has a longer step, that step is no gap."""
     steps = np.diff(moments)
     before, after = np.append(step, steps[:-1]), np.append(steps[1:], step)
-    own_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
-    found = np.flatnonzero(steps - own_steps >= HOUR)
-    return [_ClockChange(int(moments[i] + own_steps[i]), int(moments[i + 1]), HOUR) for i in found]
+    local_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
+    found = np.flatnonzero(steps - local_steps >= HOUR)
+    return [_ClockChange(int(moments[i] + local_steps[i]), int(moments[i + 1]), HOUR) for i in found]
 
 
 def _best_zone(candidates: list[_ClockChange], span: int) -> tuple[str, list[_ClockChange]]:
@@ -111,7 +115,7 @@ def _best_zone(candidates: list[_ClockChange], span: int) -> tuple[str, list[_Cl
         by_day = {
             (change.start + DAY // 2) // DAY: change
             for change in candidates
-            if _forward(zone, change.start - HOUR - 1, change.stop + HOUR) == change.forward
+            if _seconds_forward(zone, change.start - HOUR - 1, change.stop + HOUR) == change.forward
         }
         is_enough = zone in _COMMON_ZONES or len(by_day) > 1 or span < 120 * DAY
         if is_enough and len(by_day) > len(best[1]):
@@ -119,7 +123,7 @@ def _best_zone(candidates: list[_ClockChange], span: int) -> tuple[str, list[_Cl
     return best
 
 
-def _alternate(candidates: list[_ClockChange]) -> bool:
+def _do_alternate(candidates: list[_ClockChange]) -> bool:
     """Return whether the changes go forward and back in turn, months apart, which shows summer time on any dates."""
     pairs = list(pairwise(candidates))
     return bool(pairs) and all(a.forward != b.forward and b.start - a.start > 80 * DAY for a, b in pairs)
@@ -129,14 +133,14 @@ def _hidden_changes(zone: str, holes: list[_ClockChange], changes: list[_ClockCh
     """Return the zone's changes that fall inside a true gap, and so make that gap an hour shorter or longer."""
     hidden = []
     for hole in holes if zone else ():
-        if forward := _forward(zone, hole.start - 1, hole.stop):
+        if forward := _seconds_forward(zone, hole.start - 1, hole.stop):
             near = [change for change in changes if hole.start - DAY < change.start < hole.stop + DAY]
             if not near:
                 hidden.append(hole._replace(forward=forward))
     return hidden
 
 
-def _forward(zone: str, earlier: int, later: int) -> int:
+def _seconds_forward(zone: str, earlier: int, later: int) -> int:
     """Return how many seconds the zone's clocks go forward between two of its local times."""
     before, after = (_zone(zone).utcoffset(moment_of(time)) or datetime.timedelta() for time in (earlier, later))
     return round((after - before).total_seconds())

@@ -1,4 +1,7 @@
-"""Finds the columns that tell the time. Dates are known by their cells, and plain numbers by their headings."""
+"""Finds the columns that tell the time. Dates are known by their cells, and plain numbers by their headings.
+
+A part is a column of plain numbers that gives one part of the time, such as the year, the hour or the period.
+"""
 
 import datetime
 import re
@@ -88,45 +91,53 @@ def time_columns(table: LoadTable, answers: Answers, loads: Collection[int]) -> 
     is_chosen = bool(chosen or answers.column_keys)
     columns = sorted(chosen) if is_chosen else [column for column in range(len(table.headings)) if column not in loads]
     samples = {column: _sample(table, column, is_chosen) for column in columns}
-    dated = [column for column in columns if _mostly(samples[column], has_date)]
-    timed = [column for column in columns if _mostly(samples[column], lambda c: time_of_day(c) is not None)]
-    found = TimeColumns(unused=[*dated, *timed])
+    with_dates = [column for column in columns if _mostly(samples[column], has_date)]
+    with_times = [column for column in columns if _mostly(samples[column], lambda c: time_of_day(c) is not None)]
+    found = TimeColumns(unused=[*with_dates, *with_times])
 
-    def varies(column: int) -> bool:
+    def time_varies(column: int) -> bool:
         return len({time_of_day(cell) for cell in samples[column]}) > 1
 
     def rank(column: int) -> tuple[bool, ...]:
-        """Return a key that sorts first the column that best gives the local start of a step."""
+        """Return a sort key that puts first the column that best gives the local start of a step.
+
+        It says whether the column is a time of publication, is constant, is in UTC, and holds ends.
+        """
         name = table.headings[column].whole
         is_constant = len(set(samples[column])) == 1
         return bool(_PUBLICATION_TIME.search(name)), is_constant, is_universal(table, column), _is_end(name)
 
-    dated.sort(key=rank)
-    whole = [c for c in dated if c in timed and varies(c) and rank(c)[:2] <= rank(dated[0])[:2]]
-    dates = [column for column in dated if not (column in timed and varies(column))]
-    clock_times = sorted((column for column in timed if column not in dated and varies(column)), key=rank)
+    with_dates.sort(key=rank)
+    # A column is passed over if it is a time of publication or a constant while a better column of dates is not.
+    datetime_columns = [
+        c for c in with_dates if c in with_times and time_varies(c) and rank(c)[:2] <= rank(with_dates[0])[:2]
+    ]
+    date_only_columns = [column for column in with_dates if not (column in with_times and time_varies(column))]
+    clock_times = sorted(
+        (column for column in with_times if column not in with_dates and time_varies(column)), key=rank
+    )
     parts = _parts(table, [column for column in columns if column not in found.unused], samples)
 
-    local = [column for column in whole if not is_universal(table, column)]
+    local_datetimes = [column for column in datetime_columns if not is_universal(table, column)]
     within_day = {key: parts[key] for key in ("hour", "minute", "period") if key in parts}
-    if local or (whole and not (dates and (clock_times or within_day))):
-        found.stamp = whole[0]
-        found.end = _end_beside(table, whole)
+    if local_datetimes or (datetime_columns and not (date_only_columns and (clock_times or within_day))):
+        found.stamp = datetime_columns[0]
+        found.end = _end_beside(table, datetime_columns)
     else:
-        found.stamp = dates[0] if dates else None
+        found.stamp = date_only_columns[0] if date_only_columns else None
         found.time_of_day = clock_times[0] if clock_times else None
         found.end = _end_beside(table, clock_times)
-        of_the_date = {key: column for key, column in parts.items() if key not in (*within_day, "index")}
-        found.parts = ({} if dates else of_the_date) | ({} if clock_times else within_day)
+        date_parts = {key: column for key, column in parts.items() if key not in (*within_day, "index")}
+        found.parts = ({} if date_only_columns else date_parts) | ({} if clock_times else within_day)
         if not (clock_times or within_day):
-            spare = [column for column in columns if column not in (*found.unused, *of_the_date.values())]
-            day_column = dates[0] if dates else of_the_date.get("day")
+            spare = [column for column in columns if column not in (*found.unused, *date_parts.values())]
+            day_column = date_only_columns[0] if date_only_columns else date_parts.get("day")
             days = set() if day_column is None else set(samples[day_column])
             found.parts |= _unnamed_counter(table, spare, parts, days, is_chosen)
     if found.stamp is not None and not is_universal(table, found.stamp):
-        found.universal = next((column for column in whole if is_universal(table, column)), None)
+        found.universal = next((column for column in datetime_columns if is_universal(table, column)), None)
     if found.stamp is not None:
-        found.zone = next((column for column in columns if _is_zone(table, column)), None)
+        found.zone = next((column for column in columns if _is_time_zone(table, column)), None)
     found.unused += parts.values()
     if not (found.used or answers.as_hourly or answers.load_step):
         _refuse_unread_times(table, columns, is_chosen)
@@ -134,6 +145,7 @@ def time_columns(table: LoadTable, answers: Answers, loads: Collection[int]) -> 
 
 
 def _mostly(sample: Sequence[RawCell], is_so: Callable[[RawCell], object]) -> bool:
+    """Return whether `is_so` holds for more than half of the cells, judged by up to 40 of them."""
     sample = sample[:: len(sample) // 40 + 1]
     return 2 * sum(bool(is_so(cell)) for cell in sample) > len(sample)
 
@@ -151,7 +163,9 @@ def _sample(table: LoadTable, column: int, is_chosen: bool) -> Sequence[RawCell]
         return []
     if is_named:
         return stamp_cells(table, column, sample)
-    return [cell for cell in sample if not has_date(cell) or column == 0 < len(table.headings) - 1]
+    # A number such as 20230314 counts as a date only in the first of several columns.
+    is_first_of_several = column == 0 and len(table.headings) > 1
+    return [cell for cell in sample if not has_date(cell) or is_first_of_several]
 
 
 def _is_end(name: str) -> bool:
@@ -175,7 +189,7 @@ def _parts(table: LoadTable, columns: Sequence[int], samples: dict[int, Sequence
         if key and table.is_country_code(column):
             continue
         if key == "month" and key in parts:
-            key = "minute"
+            key = "minute"  # A second "mm" is the minute.
         is_months = key == "month" and _mostly(texts, lambda text: month_number(str(text)))
         is_zeros = key in ("period", "minute") and len(set(texts)) == 1 and "hour" in parts
         if key and not is_zeros and (is_months or _mostly(texts, lambda text: COUNTER.fullmatch(str(text)))):
@@ -189,7 +203,11 @@ def _parts(table: LoadTable, columns: Sequence[int], samples: dict[int, Sequence
 def _unnamed_counter(
     table: LoadTable, spare: Sequence[int], parts: dict[str, int], dates: Collection[RawCell], is_chosen: bool
 ) -> dict[str, int]:
-    """Return, as a part of the time, a column that counts the steps of each day or, without dates, all the rows."""
+    """Return, as a part of the time, a column that counts the steps of each day or, without dates, all the rows.
+
+    The result is like {"period": column}, or empty. `spare` are the columns to try, `parts` are those that were
+    recognised by heading, and `dates` are the distinct dates in the sample.
+    """
     for column in spare:
         heading = table.headings[column]
         if len(table.headings) == 1 or (
@@ -199,11 +217,13 @@ def _unnamed_counter(
         texts = [text_of(cell_at(row, column)) for row in table.rows[:3000]]
         numbers = {int(text) for text in texts if text.isascii() and text.isdigit()}
         if dates:
-            counts = bool(numbers) and numbers - {0} == set(range(1, max(numbers) + 1)) and 23 <= max(numbers) <= 300
-            if not counts and heading.whole == "time" and column == parts.get("index"):
+            counts_steps_of_day = (
+                bool(numbers) and numbers - {0} == set(range(1, max(numbers) + 1)) and 23 <= max(numbers) <= 300
+            )
+            if not counts_steps_of_day and heading.whole == "time" and column == parts.get("index"):
                 return {"hour": column}
             is_cycle = len(numbers) < len(texts) or len(dates) == 1
-            if (counts and is_cycle) or (is_chosen and numbers):
+            if (counts_steps_of_day and is_cycle) or (is_chosen and numbers):
                 return {"period": column}
         elif (
             column == parts.get("index")
@@ -214,7 +234,7 @@ def _unnamed_counter(
     return {}
 
 
-def _is_zone(table: LoadTable, column: int) -> bool:
+def _is_time_zone(table: LoadTable, column: int) -> bool:
     is_named = re.fullmatch(r"time ?zone|tz|(utc )?offset", table.headings[column].whole)
     return bool(is_named) and _mostly(table.sample(column), lambda c: zone_offset(text_of(c)) > ABSENT)
 

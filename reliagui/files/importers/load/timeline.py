@@ -40,7 +40,7 @@ class _Values:
     amounts: Floats
     """It has a column for each of the table's columns that are summed."""
     numbers: Integers
-    """The numbers of their rows in the sheet."""
+    """The numbers of their rows in the sheet, for messages."""
 
     def at(self, index: Integers | Flags) -> "_Values":
         return _Values(*(array[index] for array in vars(self).values()))
@@ -59,9 +59,9 @@ class Timeline:
         self._sparsest_zone = ""
         """The words in brackets that name the zone with the fewest values, for the messages about gaps."""
 
-    def series(self, amounts: Floats, numbers: Integers, are_energies: Sequence[bool]) -> LoadSeries:
-        """Return the load. `amounts` are MW, or MWh in the columns that `are_energies`. `numbers` are their rows."""
-        values = self._on_even_steps(self._without_repeats(self._sorted(amounts, numbers)))
+    def series(self, amounts: Floats, row_numbers: Integers, are_energies: Sequence[bool]) -> LoadSeries:
+        """Return the load. `amounts` are MW, or MWh in the columns that `are_energies`."""
+        values = self._on_even_steps(self._without_repeats(self._sorted(amounts, row_numbers)))
         spans = self._spans(values)
         if any(are_energies):
             hours = np.where(are_energies, (spans * self._step / HOUR)[:, None], 1)
@@ -69,27 +69,32 @@ class Timeline:
             if (hours != 1).any():
                 self._reading.notes.append("The values are energies, and are divided by their steps to give MW.")
         values = self._repeated_over_spans(values, spans)
-        moments, firsts, which = np.unique(values.times, return_index=True, return_inverse=True)
+        moments, first_values, moment_of_value = np.unique(values.times, return_index=True, return_inverse=True)
         slots = (moments - moments[0]) // self._step
-        parts = self._summands(values, which, len(moments))
-        self._settle_outliers(parts, values.numbers[firsts])
-        kept, mw = self._settle_gaps(slots, parts, values.at(firsts))
-        if len(kept) > MOST_STEPS:
-            raise TooLarge(f"it has {whole(len(kept))} steps, and the limit is {whole(MOST_STEPS)}")
-        offsets = (values.local - values.times)[firsts][np.searchsorted(slots, kept, side="right") - 1]
-        start = moment_of(moments[0] + kept[0] * self._step + offsets[0]) if self._times.is_dated else None
+        summands = self._summands(values, moment_of_value, len(moments))
+        self._settle_outliers(summands, values.numbers[first_values])
+        kept_slots, mw = self._settle_gaps(slots, summands, values.at(first_values))
+        if len(kept_slots) > MOST_STEPS:
+            raise TooLarge(f"it has {whole(len(kept_slots))} steps, and the limit is {whole(MOST_STEPS)}")
+        # How far local time is ahead in each kept slot. A filled gap takes the offset of the time before it.
+        offsets = (values.local - values.times)[first_values][np.searchsorted(slots, kept_slots, side="right") - 1]
+        start = moment_of(moments[0] + kept_slots[0] * self._step + offsets[0]) if self._times.is_dated else None
         changes = breaks_in(np.diff(offsets) // 60) if start else ()
         if changes:
-            days = [_time_text(moments[0] + kept[after] * self._step + offsets[after])[:10] for after, _ in changes[:8]]
+            days = [
+                _time_text(moments[0] + kept_slots[after] * self._step + offsets[after])[:10]
+                for after, _ in changes[:8]
+            ]
             shown = listed(list(dict.fromkeys(days)), 8)
             if len(changes) > 8:
                 note = f"The clocks change, as for summer time, on {shown} and {whole(len(changes) - 8)} more days."
             else:
                 note = f"The clocks change, as for summer time, on {shown}."
             self._reading.notes.append(note)
-        return LoadSeries(mw, self._step / HOUR, Clock(start, breaks_in(np.diff(kept) - 1), changes))
+        return LoadSeries(mw, self._step / HOUR, Clock(start, breaks_in(np.diff(kept_slots) - 1), changes))
 
     def _sorted(self, amounts: Floats, numbers: Integers) -> _Values:
+        """Return the values in the order of their times without summer time. At one time, filled values come first."""
         times, groups = self._times, self._zones.groups
         lengths = np.zeros_like(times.local) if times.lengths is None else times.lengths
         values = _Values(times.local, times.local, lengths, groups, amounts, numbers)
@@ -127,6 +132,7 @@ class Timeline:
         return ", ".join(clauses)
 
     def _on_even_steps(self, values: _Values) -> _Values:
+        """Return the values that lie on the even steps. Leaving out a filled one needs the user's answer about gaps."""
         values, is_between = self._snapped(values)
         strays = values.numbers[is_between & values.is_filled]
         step = step_text(self._step / HOUR)
@@ -147,35 +153,38 @@ class Timeline:
     def _snapped(self, values: _Values) -> tuple[_Values, Flags]:
         """Move times that are a little early or late onto their steps. Also return which values lie between steps."""
         phase = mode(values.times[values.is_filled] % self._step)
-        late = (values.times - phase + self._step // 2) % self._step - self._step // 2
-        if not late.any():
-            return values, late != 0
-        nearest_first = np.argsort(np.abs(late), kind="stable")
-        is_nearest = np.empty(len(late), bool)
-        is_nearest[nearest_first] = occurrences(values.groups[nearest_first], (values.times - late)[nearest_first]) == 0
-        shifts = late * (is_nearest & (np.abs(late) <= min(_MOST_SLIP, self._step // 4)))
+        seconds_late = (values.times - phase + self._step // 2) % self._step - self._step // 2
+        if not seconds_late.any():
+            return values, seconds_late != 0
+        nearest_first = np.argsort(np.abs(seconds_late), kind="stable")
+        is_nearest = np.empty(len(seconds_late), bool)
+        is_nearest[nearest_first] = (
+            occurrences(values.groups[nearest_first], (values.times - seconds_late)[nearest_first]) == 0
+        )
+        shifts = seconds_late * (is_nearest & (np.abs(seconds_late) <= min(_MOST_SLIP, self._step // 4)))
         if shifts.any():
             moved, most = counted(int(np.count_nonzero(shifts)), "time"), duration(np.abs(shifts).max() / HOUR)
             self._reading.notes.append(f"Moved onto even steps: {moved}, by at most {most}.")
-        return replace(values, times=values.times - shifts, local=values.local - shifts), late != shifts
+        return replace(values, times=values.times - shifts, local=values.local - shifts), seconds_late != shifts
 
     def _spans(self, values: _Values) -> Integers:
-        """Return how many steps each value stands for, which is more than one where part of the table has a longer
-        step.
-        """
-        moments, which = np.unique(values.times, return_inverse=True)
-        apart = np.diff(moments) // self._step
-        if not len(apart) or (apart == 1).all():
-            return np.ones(len(which), np.int64)
+        """Return how many steps each value stands for. That is over 1 where part of the table has a longer step."""
+        moments, moment_of_value = np.unique(values.times, return_inverse=True)
+        steps_apart = np.diff(moments) // self._step
+        if not len(steps_apart) or (steps_apart == 1).all():
+            return np.ones(len(moment_of_value), np.int64)
         if self._times.lengths is not None:
-            room = np.append(apart, apart[-1])[which]
-            return np.where(values.lengths == room * self._step, room, 1)
-        spans = np.where((run_lengths(apart) >= LONG_RUN - 1) & (apart * self._step <= HOUR), apart, 1)
+            steps_to_next = np.append(steps_apart, steps_apart[-1])[moment_of_value]
+            return np.where(values.lengths == steps_to_next * self._step, steps_to_next, 1)
+        spans = np.where(
+            (run_lengths(steps_apart) >= LONG_RUN - 1) & (steps_apart * self._step <= HOUR), steps_apart, 1
+        )
         return np.asarray(
-            (np.append(spans[0], spans) if self._times.marked_ends else np.append(spans, spans[-1]))[which]
+            (np.append(spans[0], spans) if self._times.marked_ends else np.append(spans, spans[-1]))[moment_of_value]
         )
 
     def _repeated_over_spans(self, values: _Values, spans: Integers) -> _Values:
+        """Return the values with each one repeated for every step that it stands for."""
         if (spans == 1).all():
             return values
         if spans.sum() > MOST_STEPS * len(self._zones.names):
@@ -187,20 +196,20 @@ class Timeline:
         held = values.at(index)
         return replace(held, times=held.times + shifts, local=held.local + shifts)
 
-    def _summands(self, values: _Values, which: Integers, count: int) -> Floats:
+    def _summands(self, values: _Values, moment_of_value: Integers, moment_count: int) -> Floats:
         """Return a matrix with a row for each time, and a column for each series that goes into the sum."""
         names = self._zones.names
-        if count * len(names) * values.amounts.shape[1] > _MOST_CELLS:
-            raise TooLarge(f"its {whole(len(names))} zones at {whole(count)} times are too many to sum")
-        parts = np.full((count, len(names), values.amounts.shape[1]), np.nan)
-        parts[which, values.groups] = values.amounts
+        if moment_count * len(names) * values.amounts.shape[1] > _MOST_CELLS:
+            raise TooLarge(f"its {whole(len(names))} zones at {whole(moment_count)} times are too many to sum")
+        parts = np.full((moment_count, len(names), values.amounts.shape[1]), np.nan)
+        parts[moment_of_value, values.groups] = values.amounts
         if empty := [name for name, is_so in zip(names, np.isnan(parts).all(axis=(0, 2)), strict=True) if is_so]:
             cause = f"there are no loads for {listed(empty)}; choose the others"
             raise Refusal(Problem(cause, flags="--load-rows HEADING=VALUE"))
         counts = (~np.isnan(parts).all(axis=2)).sum(axis=0)
         if counts.min() < counts.max():
             self._sparsest_zone = (
-                f" ({names[counts.argmin()]} has only {whole(int(counts.min()))} of {whole(count)} times)"
+                f" ({names[counts.argmin()]} has only {whole(int(counts.min()))} of {whole(moment_count)} times)"
             )
         # Zones that were picked one by one are all summed, with a warning if one of them is a total.
         sums_all, question = SUM in self._answers.load_rows, None
@@ -208,11 +217,12 @@ class Timeline:
             question = replace(self._zones.question, flag="--load-rows HEADING=VALUE, repeated")
         if totals := totals_among(parts.sum(axis=2), names, question):
             self._reading.notes.append(note_on_totals([names[total] for total in totals], sums_all))
-        return np.delete(parts, totals if sums_all else [], axis=1).reshape(count, -1)
+        return np.delete(parts, totals if sums_all else [], axis=1).reshape(moment_count, -1)
 
     def _settle_outliers(self, parts: Floats, numbers: Integers) -> None:
-        """Point out single spikes and zeros, which are often faults of the meter, or blank them in `parts` if so
-        chosen.
+        """Note single spikes and zeros, which are often faults of the meter, or set them to NaN in `parts`.
+
+        `parts` is the matrix of `_summands`, and `numbers` has the sheet's row for each of its rows.
         """
         mw = parts.sum(axis=1)
         spikes, zeros = spikes_in(mw), dropouts_in(mw)
@@ -235,19 +245,23 @@ class Timeline:
             self._reading.notes.append(note)
 
     def _settle_gaps(self, slots: Integers, parts: Floats, firsts: _Values) -> tuple[Integers, Floats]:
-        """Return the slots that the load has, and its MW in them."""
-        is_whole = np.asarray(~np.isnan(parts).any(axis=1))
-        if not is_whole.any():
+        """Return the slots that the load has, and its MW in them.
+
+        `slots`, the rows of `parts` (see `_summands`) and `firsts` each have an element for each distinct time.
+        `firsts` has the first value at that time, for messages.
+        """
+        is_complete = np.asarray(~np.isnan(parts).any(axis=1))
+        if not is_complete.any():
             raise Refusal(
                 f"there is no time at which all that is summed has a value{self._sparsest_zone}; choose less to sum"
             )
-        kept, mw = slots[is_whole], parts[is_whole].sum(axis=1)
+        kept, mw = slots[is_complete], parts[is_complete].sum(axis=1)
         mw = without_round_off(mw) if parts.shape[1] > 1 else mw
         missing = int(slots[-1]) + 1 - len(kept)
         if not missing:
             return kept, mw
         self._reading.offer(questions.gaps(self._answers))
-        what = self._gaps_text(slots, is_whole, firsts)
+        what = self._gaps_text(slots, is_complete, firsts)
         if not self._answers.gaps:
             self._reading.ask(
                 questions.gaps(self._answers), f"{what}; fill the gaps along a straight line, or skip them"
@@ -266,10 +280,10 @@ class Timeline:
             return _interpolated(slots, parts, kept, mw)
         return kept, mw
 
-    def _gaps_text(self, slots: Integers, is_whole: Flags, firsts: _Values) -> str:
-        sizes = np.diff(np.concatenate([[-1], slots[is_whole], [slots[-1] + 1]])) - 1
+    def _gaps_text(self, slots: Integers, is_complete: Flags, firsts: _Values) -> str:
+        sizes = np.diff(np.concatenate([[-1], slots[is_complete], [slots[-1] + 1]])) - 1
         gaps = np.flatnonzero(sizes)
-        before = np.flatnonzero(is_whole)[gaps[0] - 1] if gaps[0] else None
+        before = np.flatnonzero(is_complete)[gaps[0] - 1] if gaps[0] else None
         if before is None:
             where = f"at the start, in row {firsts.numbers[0]}"
         elif self._times.is_dated:
@@ -304,6 +318,9 @@ def _time_text(seconds: int) -> str:
 
 
 def breaks_in(sizes: Integers) -> Breaks:
-    """Return the sizes that are not 0, each with the number of steps before it. `sizes` lie between the steps."""
+    """Return (steps before it, size) for each size that is not 0. `sizes[i]` lies between step i and step i + 1.
+
+    For example, [0, 0, 3] gives ((3, 3),).
+    """
     after = np.flatnonzero(sizes)
     return tuple(zip((after + 1).tolist(), sizes[after].tolist(), strict=True))

@@ -10,9 +10,14 @@ from reliagui.files.tables.questions import Question, Unanswered
 from reliagui.solvers.arrays import Floats
 
 _TOTAL_NAMES = re.compile(r"total|\b(sum|summe|gesamt|system|all|national)\b", re.IGNORECASE)
-_ROUNDING, _NEARLY, _WHEN_NAMED = 0.002, 0.03, 0.25
-"""How far a total may be from the sum of its parts, as a share of it."""
-_MOST_ROWS, _MOST_FITTED = 3000, 80
+# How far a zone may be from the sum of the others, as a share of it:
+_ROUNDING = 0.002  # to count as their total;
+_NEARLY = 0.03  # for the user to be asked;
+_WHEN_NAMED = 0.25  # to count as their total if its name says so.
+_MOST_ROWS = 3000
+"""A longer matrix is sampled."""
+_MOST_FITTED = 80
+"""Among more zones than this, subtotals are not looked for."""
 
 
 def totals_among(zones: Floats, names: Sequence[str], question: Question | None) -> list[int]:
@@ -28,7 +33,7 @@ def totals_among(zones: Floats, names: Sequence[str], question: Question | None)
     parts = [int(zone) for zone in np.argsort(np.abs(zones).mean(axis=0), kind="stable")]
     totals = _subtotals(zones, parts)
     parts = [zone for zone in parts if zone not in totals]
-    # A net load may be smaller than its parts, so each is tried; of equals, one that is called a total first.
+    # A net load may be smaller than its parts, so each is tried: those named as totals first, then the largest.
     for zone in sorted(parts, key=lambda zone: (not _TOTAL_NAMES.search(names[zone]), -parts.index(zone))):
         others = [other for other in parts if other != zone]
         distance = _distance(zones[:, zone], zones[:, others].sum(axis=1))
@@ -40,7 +45,8 @@ def totals_among(zones: Floats, names: Sequence[str], question: Question | None)
             cause = f"{names[zone]} is close to the sum of the others, so it may be their total; choose what to sum"
             raise Unanswered(question, cause)
     largest = names[parts[-1]] if parts[1:] else ""
-    if question and [name for name in map(names.__getitem__, parts) if _TOTAL_NAMES.search(name)] == [largest]:
+    named_as_totals = [names[zone] for zone in parts if _TOTAL_NAMES.search(names[zone])]
+    if question and named_as_totals == [largest]:
         cause = f"{largest} is not the sum of the others, but by its name may include them; choose what to sum"
         raise Unanswered(question, cause)
     return sorted(totals)

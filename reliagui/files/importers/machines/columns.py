@@ -40,6 +40,7 @@ _STATUS = re.compile(r"(gen |unit |operating )?(status|active|enabled|in service
 
 
 def heading_unit(table: SourceTable, column: int) -> str:
+    """Return the unit in a column's heading. For an overhaul, "weeks/yr" gives weeks."""
     heading = table.headings[column]
     if table.reading.column_keys[column] == "overhaul" and (yearly := _TIME_A_YEAR.search(heading.text.lower())):
         return unit_in(yearly[1]) or heading.unit
@@ -47,11 +48,12 @@ def heading_unit(table: SourceTable, column: int) -> str:
 
 
 def _unit(table: SourceTable, column: int) -> str:
+    """Return a column's unit as the user gave it, or else from its heading."""
     return table.answered_units().get(column, heading_unit(table, column))
 
 
 def refine(table: SourceTable) -> None:
-    """Correct what the headings alone have given."""
+    """Correct the columns that were assigned by their headings alone, using their units and cells."""
     _refine_outage_rates(table)
     _leave_out_minimum_down_time(table)
     if table.has("forced_outage_rate") or (table.has("failure") and table.has("repair")):
@@ -100,12 +102,18 @@ def _leave_out_row_totals(table: SourceTable) -> None:
         counts, sizes, totals = (sample_amounts(table, column) for column in (count, size, total))
         if len(counts) == len(sizes) == len(totals) and sizes != totals:
             products = (machines * each for machines, each in zip(counts, sizes, strict=True))
-            if all(math.isclose(own, whole, rel_tol=0.01) for own, whole in zip(products, totals, strict=True)):
+            if all(
+                math.isclose(expected, written, rel_tol=0.01)
+                for expected, written in zip(products, totals, strict=True)
+            ):
                 table.assign("", [total])
 
 
 def yield_to_named(table: SourceTable) -> None:
-    """Two of failure, repair and forced outage rate give the third, so a named column displaces a recognised one."""
+    """Unassign the recognised outage columns that a column named by the user makes redundant.
+
+    Any two of failure, repair and forced outage rate give the third.
+    """
     named = {table.reading.column_keys[c] for c in table.chosen_columns if c < len(table.headings)} & table.named_keys
     if named & {"forced_outage_rate", "availability"}:
         table.unassign("forced_outage_rate", "availability")

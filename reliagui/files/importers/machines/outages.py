@@ -11,6 +11,8 @@ from reliagui.files.tables.cells import RawCell, text_of
 
 
 class MachineParser(RowParser):
+    """Adds to `RowParser` availabilities, counts of 0, and the rules that tie the three kinds of outage data."""
+
     def spec_of_cell(self, cell: RawCell, spec: FieldColumn) -> FieldColumn:
         # A percentage under "Failure" is a forced outage rate, as it is in the window's own Failure column.
         if spec.key == "availability" or (spec.key == "failure" and unit_of(text_of(cell)) == "%"):
@@ -28,12 +30,13 @@ class MachineParser(RowParser):
         return stored, quantity
 
     def _unavailability(self, stored: object, availability: Quantity) -> tuple[object, Quantity]:
+        """Return 1 less an availability or its range, as it is stored and as a quantity."""
         if split_range(stored):
             spread = read_range(stored)
             ends = (f"{(100 if spread.unit else 1) - end:f} {spread.unit}" for end in (spread.high, spread.low))
             text = range_text(*ends)
             return text, read_quantity(text)
-        self.specs["availability"].field.read(stored)
+        self.specs["availability"].field.read(stored)  # Only to refuse a value that is no share.
         share = Quantity((100 if availability.unit else 1) - availability.amount, availability.unit)
         return self.specs["forced_outage_rate"].field.from_typing(plain(float(share.amount), 15), share.unit), share
 
@@ -69,6 +72,7 @@ def _outage_keys(
         None if entry and entry.quantity.dimension == "time" and not entry.quantity.amount else entry
         for entry in (failure, repair)
     )
+    # Beside a forced outage rate above 0, a bare 0 without a unit also means that there are no data.
     if share and share.quantity.amount:
         failure, repair = (
             entry if entry and (entry.rate or entry.quantity.unit) else None for entry in (failure, repair)

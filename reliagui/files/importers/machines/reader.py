@@ -57,7 +57,7 @@ class _MachinesReader(RowsReader):
         return super().doubtful_counts() if self.table.has("count") else columns.possible_counts(self.table)
 
     def check_length(self) -> None:
-        """Any number of rows may have a count of 0, so only their values tell how many machines there are."""
+        """Check only the limit on rows. Any row may have a count of 0, so machines are counted as they are read."""
         self.check_most_rows()
 
     def parser(self) -> MachineParser:
@@ -69,6 +69,7 @@ class _MachinesReader(RowsReader):
         return is_summary
 
     def reason_to_drop(self, parsed: ParsedRow, row: Row) -> str:
+        """Return why a row does not count, or "". Call it once for each row, in order: it keeps the running totals."""
         if parsed.is_absent:
             return "a count of 0"
         capacity, count = parsed.typed.get("capacity"), parsed.typed.get("count", 1)
@@ -123,7 +124,9 @@ def _has_machines(sheet: Sheet) -> bool:
     found = find_heading_row(sheet, COLUMNS)
     rows = sheet.rows[found.number : found.number + HEADING_ROWS]
     keys = {
-        key for key, own in found.columns.items() if any(looks_numeric(cell_at(row, c)) for c in own for row in rows)
+        key
+        for key, key_columns in found.columns.items()
+        if any(looks_numeric(cell_at(row, c)) for c in key_columns for row in rows)
     }
     return "capacity" in keys and bool(keys & {"failure", "forced_outage_rate"})
 

@@ -1,4 +1,7 @@
-"""The columns of an outage log: their usual headings, and the cases that only their cells can decide."""
+"""The columns of an outage log: their usual headings, and the cases that only their cells can decide.
+
+The patterns of a column match a heading in lower case without spaces, from the most specific to the least.
+"""
 
 import re
 from collections.abc import Sequence
@@ -97,7 +100,7 @@ def recognise_columns(table: RecordTable) -> dict[str, int]:
     """
     matched = table.matched_columns()
     columns = {key: found[0] for key, found in matched.items()}
-    _find_times(table, matched, columns)
+    _correct_time_columns(table, matched, columns)
     if "unit" not in columns and "plant" in columns:
         columns["unit"] = columns.pop("plant")
     if "available" in columns:
@@ -120,8 +123,11 @@ def _dates_and_times(table: RecordTable, columns: Sequence[int]) -> tuple[list[i
     return dated, [c for c in columns if c not in dated and any(map(is_time, table.first_cells(c)))]
 
 
-def _find_times(table: RecordTable, matched: dict[str, list[int]], columns: dict[str, int]) -> None:
-    """Correct the `columns` for the start, the end, their times of day and the period."""
+def _correct_time_columns(table: RecordTable, matched: dict[str, list[int]], columns: dict[str, int]) -> None:
+    """Correct in place the `columns` for the start, the end, their times of day and the period.
+
+    `matched` has every column whose heading fits a key, and `columns` the one that is chosen for it so far.
+    """
     for key in ("start", "end"):
         dated, timed = _dates_and_times(table, matched.get(key, []))
         if timed:
@@ -131,6 +137,7 @@ def _find_times(table: RecordTable, matched: dict[str, list[int]], columns: dict
             columns[key] = dated[0]
     unused = [column for column in range(len(table.headings)) if column not in columns.values()]
     if "start" not in columns and "period" not in columns:
+        # "dat" is in "date", "Datum" and "data".
         if dated := [column for column in unused if "dat" in table.headings[column].name]:
             columns["start"] = dated[0]
         elif "start_time" in columns:
@@ -138,7 +145,9 @@ def _find_times(table: RecordTable, matched: dict[str, list[int]], columns: dict
     _find_end_by_position(table, matched.get("start", []), columns)
     unused = [column for column in unused if column not in columns.values()]
     for key in ("start", "end"):
-        beside = columns.get(key, -2) + 1
+        if key not in columns:
+            continue
+        beside = columns[key] + 1
         if beside in unused and _TIME_HEADING.fullmatch(table.headings[beside].name):
             columns.setdefault(f"{key}_time", beside)
     if "period" in columns and ("start" in columns or not any(map(is_period, table.first_cells(columns["period"])))):
@@ -146,7 +155,11 @@ def _find_times(table: RecordTable, matched: dict[str, list[int]], columns: dict
 
 
 def _find_end_by_position(table: RecordTable, starts: Sequence[int], columns: dict[str, int]) -> None:
-    """Take the right-hand date as the end. "Date" may stand twice, and "Stop" may be said of the machine."""
+    """Correct the `columns` in place, so that the right-hand one of two dates is the end.
+
+    Two columns may both be headed "Date". And a "Stop" to the left of "Start" is when the machine stopped, which is the
+    start of the outage. `starts` are the columns whose headings fit the start.
+    """
     dated, timed = _dates_and_times(table, starts)
     if len(dated) == 2 and not columns.keys() & {"end", "end_time", "duration", "period"}:
         columns["end"] = dated[1]
@@ -154,7 +167,10 @@ def _find_end_by_position(table: RecordTable, starts: Sequence[int], columns: di
             columns["end_time"] = timed[1]
     elif dated and columns.get("end", dated[0]) < dated[0] and "stop" in table.headings[columns["end"]].name:
         opposite = {"start": "end", "end": "start", "start_time": "end_time", "end_time": "start_time"}
-        columns.update({opposite[key]: columns.pop(key) for key in opposite if key in columns})
+        swapped = {opposite[key]: column for key, column in columns.items() if key in opposite}
+        for key in opposite:
+            columns.pop(key, None)
+        columns.update(swapped)
 
 
 def share_of_kinds(cells: Sequence[RawCell]) -> float:
@@ -163,7 +179,11 @@ def share_of_kinds(cells: Sequence[RawCell]) -> float:
 
 
 def _column_of_kinds(table: RecordTable, columns: dict[str, int]) -> int | None:
-    """Return a column whose words tell the kinds, unless the column that is headed so has such words itself."""
+    """Return the column whose cells are most often words for a kind of event, or None to keep the present choice.
+
+    The column that is headed as the kind is kept if it has any such word. Replacing it needs a higher share of such
+    words than filling the place when no heading fits.
+    """
 
     def known_share(column: int) -> float:
         return share_of_kinds(table.first_cells(column))

@@ -33,6 +33,7 @@ def usual_kind(word: str) -> str:
     if (code := text.partition(" ")[0]) in _CODES:
         return _CODES[code]
     kinds = [kind for kind, pattern in _WORDS.items() if re.search(rf"\b({pattern})\b", text)]
+    # Several kinds can match one text. A failed start, and a text that begins with "forced" or a negation, are clear.
     is_clear = len(kinds) == 1 or kinds[:1] == ["failed_start"] or re.match(r"forced|un|non |not ", text)
     return kinds[0] if kinds and is_clear else ""
 

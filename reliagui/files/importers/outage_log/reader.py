@@ -1,4 +1,7 @@
-"""The importer for an outage log."""
+"""The importer for an outage log.
+
+A `key` is that of a column in `COLUMNS`, a `number` is that of a row in the sheet, and a `unit` is a generating unit.
+"""
 
 import re
 from dataclasses import replace
@@ -68,7 +71,11 @@ def _period_questions(answers: Answers) -> tuple[Question, Question]:
 
 
 class _EventReader:
-    """Reads the rows of a log whose columns are settled. Times are seconds since 1970, or ABSENT or UNREAD."""
+    """Reads the rows of a log whose columns are settled.
+
+    A time is in seconds since 1970, or it is ABSENT (an empty cell) or UNREAD (a bad cell). UNREAD < ABSENT < every
+    real time, so `time > ABSENT` tests for a real time.
+    """
 
     def __init__(self, table: RecordTable) -> None:
         self._table, self._reading = table, table.reading
@@ -97,7 +104,7 @@ class _EventReader:
             checkpoint()
             self._reading.values.append(self._event(number, name, kinds[number], start, end))
         self._reading.case["units"] = [
-            {"name": name, **({"capacity": _typed(mw)} if mw else {})} for name, mw in self._capacities.items()
+            {"name": name, **({"capacity": _int_if_whole(mw)} if mw else {})} for name, mw in self._capacities.items()
         ]
         self._ask_for_capacities()
 
@@ -147,6 +154,7 @@ class _EventReader:
         start_times, end_times = (
             table.values_of(key) if key in columns else None for key in ("start_time", "end_time")
         )
+        # An end without a date takes that of its start, unless the ends have separate columns for date and time.
         same_days = None if {"end", "end_time"} <= columns.keys() else dates.days("start")
         starts, ends = dates.seconds("start", start_times), dates.seconds("end", end_times, same_days)
         # An end that is only a time of day is the first such time after the start.
@@ -194,12 +202,13 @@ class _EventReader:
 
     def _set_period(self, starts: list[int], ends: list[int]) -> None:
         """Take the period from the user, or else as the whole days from the first event to the last."""
-        table, known = self._table, [time for time in (*starts, *ends) if time > ABSENT] or [0]
+        table, real_times = self._table, [time for time in (*starts, *ends) if time > ABSENT] or [0]
         first_question, last_question = _period_questions(table.answers)
         first, last = answered_time(table, first_question), answered_time(table, last_question)
-        taken = [name for name, time in (("start", first), ("end", last)) if time is None]
-        first = min(known) // DAY * DAY if first is None else first
-        last = max(-(-max(known) // DAY), max(starts) // DAY + 1) * DAY if last is None else last
+        inferred_ends = [name for name, time in (("start", first), ("end", last)) if time is None]
+        first = min(real_times) // DAY * DAY if first is None else first
+        # The first midnight at or after the latest time, and after every start. `-(-a // b)` rounds up.
+        last = max(-(-max(real_times) // DAY), max(starts) // DAY + 1) * DAY if last is None else last
         first_day, last_day = day_at(first), day_at(last)
         self._reading.offer(
             replace(first_question, placeholder=first_day), replace(last_question, placeholder=last_day)
@@ -208,9 +217,9 @@ class _EventReader:
         if last <= first:
             question = replace(last_question, flag="--from and --to", placeholder=last_day)
             self._reading.ask(question, f"the period would run from {first_day} back to {last_day}")
-        elif taken:
+        elif inferred_ends:
             self._reading.notes.append(
-                f"The period is {first_day} to {last_day}, with its {listed(taken)} taken from the events. "
+                f"The period is {first_day} to {last_day}, with its {listed(inferred_ends)} taken from the events. "
                 "If the register covers more, give its dates, or the rates come out too high."
             )
 
@@ -236,7 +245,7 @@ class _EventReader:
         key = "unavailable" if table.is_empty(number, "available") and table.has("unavailable") else "available"
         try:
             if kind != "reserve" and unit and (available := self._available(number, unit, key)):
-                event["available"] = _typed(available)
+                event["available"] = _int_if_whole(available)
         except Refusal as refusal:
             table.complain(number, key, refusal)
             event["available"] = f"{table.text(number, key)} ?"
@@ -245,7 +254,11 @@ class _EventReader:
         return event
 
     def _available(self, number: int, unit: str, key: str) -> float:
-        """Return the MW that stayed available during an event, which is 0 for a full outage."""
+        """Return the MW that stayed available during an event, which is 0 for a full outage.
+
+        `key` names the column that is read: "available", or "unavailable" for the MW that were lost. A unit whose
+        capacity the user has to give, or has given, is added to `_derated_units`.
+        """
         table, capacity = self._table, self._capacities[unit]
         amount = table.megawatts(number, key)
         if amount is None and _is_derating(word := table.text(number, "kind")):
@@ -261,7 +274,7 @@ class _EventReader:
         return amount if key == "available" else float(plain(capacity - amount))
 
 
-def _typed(megawatts: float) -> float:
+def _int_if_whole(megawatts: float) -> float:
     return int(megawatts) if megawatts == int(megawatts) else megawatts
 
 

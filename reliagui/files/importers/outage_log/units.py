@@ -33,7 +33,9 @@ def unit_names(table: RecordTable) -> list[str]:
     if table.has("plant"):
         names = _with_plants(names, table.texts_of("plant"))
     spellings: dict[str, str] = {}
-    usual = {name: spellings.setdefault(_comparable(name), name) for name, _ in Counter(names).most_common()}
+    for name, _ in Counter(names).most_common():
+        spellings.setdefault(_comparable(name), name)
+    usual = {name: spellings[_comparable(name)] for name in set(names)}
     if others := sorted(name for name in usual if usual[name] != name):
         respelt = [f"{quoted(name)} as {quoted(usual[name])}" for name in others]
         table.reading.notes.append(f"Units are matched whatever their capitals and spacing: {listed(respelt)}.")
@@ -54,7 +56,12 @@ def capacity_question(table: RecordTable, unit: str) -> Question:
 
 
 def unit_capacities(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
-    """Return the MW of every unit: as the user gave it, or from its rows, or from a sheet that lists the units."""
+    """Return the MW of every unit, or None where it is unknown. `names` has the unit of each row.
+
+    The user's answer comes first. Next comes the log's column of capacities or, if it has no such column, another sheet
+    that lists the units. Last comes the capacity that the case has already. The user and the other sheet can add units
+    that have no events.
+    """
     in_log = list(dict.fromkeys(names))
     found: dict[str, float | None] = dict.fromkeys(filter(None, in_log))
     found |= _from_own_rows(table, names) if table.has("capacity") else _from_other_sheet(table, names)
@@ -66,23 +73,26 @@ def unit_capacities(table: RecordTable, names: Sequence[str]) -> dict[str, float
             question = replace(capacity_question(table, name), flag="--capacity")
             table.reading.ask(question, f"for the capacity of {quoted(name)}, {refusal}")
         if name not in in_log:
+            # `unknown` may end in "did you mean ...?", and every note ends with a full stop.
             table.reading.notes.append(unknown(name, in_log, "is added as a unit without events").rstrip("?") + ".")
     return found
 
 
 def _from_own_rows(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
+    """Return the highest capacity that each unit has in its rows of the log. A capacity of 0 counts as none."""
     seen: dict[str, set[float]] = defaultdict(set)
     for number, name in zip(table.row_numbers, names, strict=True):
         try:
             seen[name] |= {table.megawatts(number, "capacity") or 0} - {0}
         except Refusal as refusal:
             table.complain(number, "capacity", refusal)
-    if changing := [quoted(name) for name, own in seen.items() if len(own) > 1]:
+    if changing := [quoted(name) for name, capacities in seen.items() if len(capacities) > 1]:
         table.reading.notes.append(f"The capacity differs between rows, and the highest is taken: {listed(changing)}.")
-    return {name: max(own, default=None) for name, own in seen.items() if name}
+    return {name: max(capacities, default=None) for name, capacities in seen.items() if name}
 
 
 def _from_other_sheet(table: RecordTable, names: Sequence[str]) -> dict[str, float | None]:
+    """Return the capacities from the first sheet that lists units, is not a log, and has a unit of this log."""
     units = set(names) - {""}
     for sheet in table.book.sheets:
         columns = find_heading_row(sheet, COLUMNS).columns

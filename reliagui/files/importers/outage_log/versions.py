@@ -25,19 +25,25 @@ def keep_current_rows(table: RecordTable, most_events: int) -> None:
         if table.has("status"):
             table.leave_out(_CANCELLED, _are_cancelled(table.texts_of("status")))
         return
-    events, written = _events(table), table.texts_of("version")
-    parsed = {text: [int(part) for part in re.findall(r"\d{1,9}", text)] for text in set(written)}
-    last: dict[Hashable, list[int]] = {}
-    for event, text in zip(events, written, strict=True):
-        last[event] = max(last.get(event, []), parsed[text])
-    is_earlier = [parsed[text] < last[event] for event, text in zip(events, written, strict=True)]
+    events, version_texts = _events(table), table.texts_of("version")
+    version_numbers = {text: [int(part) for part in re.findall(r"\d{1,9}", text)] for text in set(version_texts)}
+    latest_version: dict[Hashable, list[int]] = {}
+    for event, text in zip(events, version_texts, strict=True):
+        latest_version[event] = max(latest_version.get(event, []), version_numbers[text])
+    is_earlier = [
+        version_numbers[text] < latest_version[event] for event, text in zip(events, version_texts, strict=True)
+    ]
     table.leave_out("an earlier version", is_earlier)
     events = [event for event, is_gone in zip(events, is_earlier, strict=True) if not is_gone]
     cancelled = set(compress(events, _are_cancelled(table.texts_of("status"))))
     table.leave_out(_CANCELLED, [event in cancelled for event in events])
     contents = zip(*(table.cells_of(key) for key in table.column_of if key != "cause"), strict=True)
-    first: dict[Hashable, int] = {}
-    table.leave_out("the same version again", [first.setdefault(row, n) != n for n, row in enumerate(contents)])
+    seen: set[Hashable] = set()
+    is_repeat = []
+    for content in contents:
+        is_repeat.append(content in seen)
+        seen.add(content)
+    table.leave_out("the same version again", is_repeat)
 
 
 def _fewest_events(table: RecordTable) -> int:

@@ -28,7 +28,7 @@ _DAY_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,]\d")
 
 
 def date_heading(words: str) -> str:
-    """Return the pattern of a heading such as "Outage start date", in which `words` stand in the place of "start"."""
+    """Return the pattern of a heading such as "Outage start date". `words` is a regular expression for "start"."""
     event, when = "(outage|event|unavailability|derate|curtailment|actual)*", "(date|time|stamp|day|datum|zeit|dt)*"
     return rf"{event}{when}(of)?{event}({words})(of|at|on)?{event}{when}(utc|local|gmt|cet)?"
 
@@ -81,6 +81,7 @@ class DateColumns:
         self._has_offsets = False
 
     def days(self, key: str) -> Integers:
+        """Return the midnight that starts each row's date, or ABSENT or UNREAD."""
         return self._stamps[key].days(self._order)
 
     def has_times(self, key: str) -> bool:
@@ -92,12 +93,15 @@ class DateColumns:
         `times` is a separate column with the times of day, if there is one. `days` gives the date of a time that has
         none.
         """
-        own, dates = self._stamps[key], self.days(key)
-        clock, offsets = own.time_of_day, own.offsets
+        stamps, dates = self._stamps[key], self.days(key)
+        clock, offsets = stamps.time_of_day, stamps.offsets
         if times is not None:
-            beside = read_timestamps(list(map(_as_time, times)))
-            is_given = beside.time_of_day != ABSENT
-            clock, offsets = np.where(is_given, beside.time_of_day, clock), np.where(is_given, beside.offsets, offsets)
+            separate_times = read_timestamps(list(map(_as_time, times)))
+            is_given = separate_times.time_of_day != ABSENT
+            clock, offsets = (
+                np.where(is_given, separate_times.time_of_day, clock),
+                np.where(is_given, separate_times.offsets, offsets),
+            )
         if days is not None:
             dates = np.where((dates == ABSENT) & (clock >= 0), days, dates)
         offsets = np.where(offsets == ABSENT, 0, offsets)
@@ -137,5 +141,6 @@ def _as_time(cell: RawCell) -> RawCell:
     """Return a fraction of a day, which is how a spreadsheet holds a time of day, as a text such as "14:30"."""
     text = text_of(cell)
     if _DAY_FRACTION.fullmatch(text) or (isinstance(cell, float) and 0 < cell < 1):
-        return "{}:{:02}".format(*divmod(round(float(text.replace(",", ".")) * 1440), 60))
+        hours, minutes = divmod(round(float(text.replace(",", ".")) * (24 * 60)), 60)
+        return f"{hours}:{minutes:02}"
     return cell

@@ -28,11 +28,16 @@ _WORDED_DURATION = re.compile(r"(?:(\d+) ?d[a-z]* ?)?(?:(\d+) ?h[a-z]* ?)?(?:(\d
 
 
 def record_column(key: str, label: str, *patterns: str, units: Sequence[str] = ()) -> ColumnSpec:
+    """Return the spec of a column. Its `patterns` have no spaces, and run from the most specific to the least."""
     return ColumnSpec(key, label, patterns, units, ignores_spaces=True)
 
 
 class RecordTable(SourceTable):
-    """Its cells are read by row number and key. A key without a column has an empty cell in every row."""
+    """A table whose cells are read by row number and key. A key without a column has an empty cell in every row.
+
+    Call `settle_columns` first, then remove rows and read the cells, and call `finish` last. A row `number` is that in
+    the sheet, from 1. What is read, noted and asked goes into the inherited `reading`.
+    """
 
     def __init__(self, book: Book, answers: Answers, specs: Sequence[ColumnSpec]) -> None:
         named = [heading for _, heading in answers.named_columns]
@@ -42,6 +47,7 @@ class RecordTable(SourceTable):
         self.keep([row != headings and not is_blank(row) for row in self.rows])
         self.column_of: dict[str, int] = {}
         self._megawatts: dict[tuple[str, RawCell], float | None] = {}
+        """The cache of `megawatts`, by key and cell."""
 
     def settle_columns(self, recognised: Mapping[str, int]) -> None:
         """Take the columns that were recognised, put the user's answers over them, and find their units."""
@@ -95,16 +101,16 @@ class RecordTable(SourceTable):
 
     def quantity(self, number: int, key: str) -> Quantity:
         """Return a number that is not negative, in the cell's own unit or else in that of its column."""
-        own = self.number_readers[self.column_of[key]].read(self.cell(number, key))
-        if own.amount < 0:
+        written = self.number_readers[self.column_of[key]].read(self.cell(number, key))
+        if written.amount < 0:
             raise Refusal(f"{quoted(self.text(number, key))} is negative")
-        return Quantity(own.amount, own.unit or self.reading.units[self.column_of[key]])
+        return Quantity(written.amount, written.unit or self.reading.units[self.column_of[key]])
 
     def megawatts(self, number: int, key: str) -> float | None:
-        """Return None for an empty cell."""
-        if (written := (key, self.cell(number, key))) not in self._megawatts:
-            self._megawatts[written] = None if self.is_empty(number, key) else self._read_megawatts(number, key)
-        return self._megawatts[written]
+        """Return a cell's power in MW, or None for an empty cell."""
+        if (cache_key := (key, self.cell(number, key))) not in self._megawatts:
+            self._megawatts[cache_key] = None if self.is_empty(number, key) else self._read_megawatts(number, key)
+        return self._megawatts[cache_key]
 
     def _read_megawatts(self, number: int, key: str) -> float:
         quantity = self.quantity(number, key)
@@ -166,10 +172,12 @@ class RecordTable(SourceTable):
         return {number: kinds[word] for number, word in row_words_by_number.items()}
 
     def _ask_about_words(self, kinds: Mapping[str, str], counts: Mapping[str, int], labels: Mapping[str, str]) -> None:
+        """Offer a question for each word, and require an answer for those whose kind in `kinds` is ""."""
         choice = f"{', '.join(labels)} or {SKIP}"
         if wrong := [kind for kind in self.answers.kinds.values() if kind not in (*labels, SKIP)]:
             self.reading.refuse(f"{quoted(wrong[0])} is not one of {choice}", "--kind")
         options = [*(AnswerOption(kind, label) for kind, label in labels.items()), AnswerOption(SKIP, "Leave out")]
+        # The unknown words sort first, so the first questions are theirs.
         questions = [
             Question(
                 Topic.WORD,
@@ -195,6 +203,7 @@ class RecordTable(SourceTable):
             self.reading.ask_together(questions[: len(unknown)], f"say what is meant by {names}")
 
     def finish(self) -> Reading:
+        """Add the closing notes, and return the reading."""
         if not self.reading.values and not self.reading.obstacles:
             self.reading.refuse("no row under the headings is left to take")
         self.note_removed_rows()

@@ -110,7 +110,7 @@ _BEFORE_MEGAWATTS = {
     "net": 8,
     "": 2,
 }
-"""Words that mean the capacity only with a unit of power, and how well they fit."""
+"""Words that mean the capacity only with a unit of power, and their `fit`, which is at most BEST_FIT."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +145,7 @@ class _CapacityColumn(FieldColumn):
 
 
 def field_column(location: Location, field: Value, default: object = None, required: bool = False) -> FieldColumn:
+    """Return the column for the field at this location in a row. Its key is dotted, such as "weibull.shape"."""
     key = ".".join(map(str, location))
     return (_CapacityColumn if key == "capacity" else FieldColumn)(
         key,

@@ -48,6 +48,7 @@ def rows_importer(noun: str, columns: Sequence[FieldColumn], limit: ListLimit | 
 def open_table(book: Book, answers: Answers, columns: Sequence[FieldColumn]) -> SourceTable:
     """Return the table whose headings fit the `columns` best."""
     named = [heading for _, heading in answers.named_columns]
+    # The score of a sheet that has every column that is needed. See `HeadingRow.score`.
     enough = sum(spec.required for spec in columns) + any(spec.key == "failure" for spec in columns) + 2 * len(named)
     reading = choose_sheet(book, answers, lambda s: min(find_heading_row(s, columns, named).score, enough), enough)
     number, _, score = find_heading_row(reading.sheet, columns, named)
@@ -69,7 +70,13 @@ def _words_over_numbers(sheet: Sheet) -> int:
 
 
 class RowsReader:
-    """Reads one table, once. A subclass overrides the public methods that `read` calls."""
+    """Reads one table, once. A subclass overrides the public methods.
+
+    `read` settles the columns in this order: by their headings, `refine_columns`, the user's answers,
+    `after_answered_columns`, `heading_unit`. It then asks about `missing_inputs` and `doubtful_counts`. If nothing is
+    open, `check_length` and `read_rows` follow. Each row passes `reason_to_skip`, the `parser` and `reason_to_drop`,
+    and `review_values` comes last.
+    """
 
     def __init__(self, book: Book, answers: Answers, columns: Sequence[FieldColumn], limit: ListLimit | None) -> None:
         self.table = open_table(book, answers, columns)
@@ -146,6 +153,7 @@ class RowsReader:
         return [spec.label.lower() for spec in needed if not self.table.has(spec.key)]
 
     def doubtful_counts(self) -> list[int]:
+        """Return the columns of which the user has to say whether they hold the count."""
         return [column for column in self.table.columns("count") if may_be_running_number(self.table, column)]
 
     # The rows
@@ -183,9 +191,11 @@ class RowsReader:
         complete_rows = 0
         for number, row in zip(table.row_numbers, table.rows, strict=True):
             checkpoint()
-            if reason := self.reason_to_skip(number, row) or self.reason_to_drop(
-                parsed := parser.parse(number, row), row
-            ):
+            if reason := self.reason_to_skip(number, row):
+                skipped[number] = reason
+                continue
+            parsed = parser.parse(number, row)
+            if reason := self.reason_to_drop(parsed, row):
                 skipped[number] = reason
                 continue
             reading.incomplete_rows += parsed.is_incomplete
@@ -212,14 +222,14 @@ class RowsReader:
         if table.repeats_headings(row):
             return HEADINGS_AGAIN
         columns = [column for column, key in enumerate(self.reading.column_keys) if key]
-        used = [column for column in columns if cell_at(row, column) != ""]
-        if used and all((number, column) in self.reading.sheet.inherited for column in used):
+        filled_columns = [column for column in columns if cell_at(row, column) != ""]
+        if filled_columns and all((number, column) in self.reading.sheet.inherited for column in filled_columns):
             return "merged with the row above"
-        is_complete = len(used) == len(columns)
+        is_complete = len(filled_columns) == len(columns)
         if SUMMARY_ROW.match(filled[0]) and self.is_summary(row, filled[0], is_complete):
             return filled[0][:30]
-        cells = [cell_at(row, column) for column in table.number_readers]
-        if not cells or any(looks_like_value(cell) or cell == UNCALCULATED for cell in cells):
+        numeric_cells = [cell_at(row, column) for column in table.number_readers]
+        if not numeric_cells or any(looks_like_value(cell) or cell == UNCALCULATED for cell in numeric_cells):
             return ""
         is_prose = _START_OF_REMARK.match(filled[0]) or len(filled[0].split()) > 4
         return (

@@ -79,6 +79,7 @@ class WrittenValue(NamedTuple):
 
 
 def overlap(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    """Return whether two intervals (low, high) overlap, within the tolerance."""
     return a[0] <= b[1] * (1 + _TOLERANCE) and b[0] <= a[1] * (1 + _TOLERANCE)
 
 
@@ -87,19 +88,20 @@ def most_exact(
 ) -> WrittenValue | None:
     """Return the value that is written most exactly, or None after a complaint if two values disagree.
 
-    An MTBF that includes the `repair` time agrees with its MTTF. A range is preferred to a value inside it.
+    An MTBF that includes the `repair` time agrees with its MTTF, and the MTTF is returned. A range is preferred to a
+    value inside it.
     """
     if not entries:
         return None
     entries = sorted(entries, key=lambda e: ("mtbf" in e.heading.lower(), (e.span[1] - e.span[0]) / (e.rate or 1)))
     best = entries[0]
     for other in entries[1:]:
-        cycle = (
+        span_as_mtbf = (
             (1 / (1 / rate + 1 / repair.rate) if rate else 0 for rate in best.span)
             if repair and repair.rate
             else best.span
         )
-        low, high = cycle
+        low, high = span_as_mtbf
         if not overlap(best.span, other.span) and not overlap((low, high), other.span):
             complain(f"{best} contradicts {other}")
             return None
@@ -123,6 +125,7 @@ class ParsedRow:
         self.problems.append(Problem(cause, place=f"{self.place}, {column}" if column else self.place, flags=flags))
 
     def lacks(self, cause: str, column: str = "") -> None:
+        """Add a problem that makes the row incomplete, so that the user can choose to leave it out."""
         self.is_incomplete = True
         self.complain(cause, column, "--skip-incomplete leaves such rows out")
 
@@ -154,6 +157,7 @@ class RowParser:
         self.take_outages(parsed, failure, repair, most_exact(parsed.outages["forced_outage_rate"], parsed.contradicts))
         if not parsed.problems:
             self._check_complete(parsed)
+        # Values that equal their defaults are not stored.
         parsed.typed = {key: value for key, value in parsed.typed.items() if (key, value) not in self._defaults.items()}
         return parsed
 
@@ -224,6 +228,7 @@ class RowParser:
         return next(map(self.table.place, self.table.columns(key)), "")
 
     def _stored(self, cell: RawCell, column: int, spec: FieldColumn) -> tuple[object, Quantity | None]:
+        """Return the result of `parse_cell`: the cell as the case stores it, and its quantity or None."""
         field = spec.field
         scale, unit = split_scale(self.table.reading.units[column])
         if isinstance(field, Numeric) and (ends := split_range(cell)):
@@ -241,13 +246,17 @@ class RowParser:
                 self.table.number_readers[column].read(cell)  # This refuses it as a spreadsheet's error.
             return field.from_typing(text_of(cell), "%" if unit == "%" and not isinstance(field, Numeric) else ""), None
         # A unit in the cell goes before the unit of its column.
-        own = self.table.number_readers[column].read(cell)
-        amount, unit = (own.amount, own.unit) if own.unit else (own.amount * scale, "" if unit == "p.u." else unit)
+        written = self.table.number_readers[column].read(cell)
+        amount, unit = (
+            (written.amount, written.unit) if written.unit else (written.amount * scale, "" if unit == "p.u." else unit)
+        )
         if isinstance(field, Number):
             if unit in POWER_UNITS:
-                amount, unit = amount * POWER_UNITS[unit] if field.unit == "MW" else amount, ""
+                if field.unit == "MW":
+                    amount *= POWER_UNITS[unit]
+                unit = ""
             return field.from_typing(f"{plain(float(amount), 15)} {unit}".rstrip()), None
-        parts = split_number(cell) if isinstance(cell, str) and own.unit else None
+        parts = split_number(cell) if isinstance(cell, str) and written.unit else None
         if parts and not (
             has_two_readings(parts[0]) and (self.table.number_readers[column].mark == "," or "," in parts[0])
         ):
@@ -274,5 +283,6 @@ def _as_duration(cell: RawCell, unit: str) -> RawCell:
         seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
     else:
         return cell
+    # Whole quarters of an hour are given in hours, whole minutes in minutes, and the rest in seconds.
     size, name = next((size, name) for size, name in ((900, "h"), (60, "min"), (1, "s")) if not seconds % size)
     return Quantity(Decimal(seconds) / (3600 if name == "h" else size), name)

@@ -48,16 +48,16 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     """Refuse an archive that would fill the memory, before any of it is unpacked."""
     parts = archive.infolist()
     # Sheets are streamed, but the other XML parts are held whole.
-    held = [
+    unstreamed_parts = [
         part
         for part in parts
         if part.filename.endswith((".xml", ".rels")) and not re.search("sheets/|content.xml", part.filename)
     ]
-    absurd = any(part.file_size > 2**25 and part.file_size > 200 * part.compress_size for part in parts)
+    is_zip_bomb = any(part.file_size > 2**25 and part.file_size > 200 * part.compress_size for part in parts)
     if (
-        absurd
+        is_zip_bomb
         or sum(part.file_size for part in parts) > MOST_UNPACKED_BYTES
-        or sum(part.file_size for part in held) > _MOST_SHARED_BYTES
+        or sum(part.file_size for part in unstreamed_parts) > _MOST_SHARED_BYTES
     ):
         size = sum(part.file_size for part in parts) >> 20
         raise TooLarge(
@@ -78,7 +78,9 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
         if isinstance(cell.value, str):
             return cell.value.strip()
         code = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", "")
-        return format_reader(code or "yyyy" * (cell.ctype == xlrd.XL_CELL_DATE), bool(book.datemode))(cell.value)
+        if not code and cell.ctype == xlrd.XL_CELL_DATE:
+            code = "yyyy"  # Any date format will do.
+        return format_reader(code or "", bool(book.datemode))(cell.value)
 
     for sheet in book.sheets():
         builder = SheetBuilder(sheet.name, bool(sheet.visibility))

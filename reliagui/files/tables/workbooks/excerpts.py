@@ -17,6 +17,7 @@ class Markup(NamedTuple):
     row_end: bytes
     sheet_end: bytes
     value_ends: tuple[bytes, bytes]
+    """A row that contains either of these has a value."""
     empty_value: bytes
 
 
@@ -25,14 +26,19 @@ ODS = Markup(b"</table:table-row>", b"</table:table>", (b"</text:p>", b"office:v
 
 
 def excerpt_of(source: IO[bytes], markup: Markup) -> tuple[bytes, list[int]]:
-    """Return the XML with only the first and the last rows of each sheet, and how many filled rows each has lost."""
+    """Return the XML with only the first and the last rows of each sheet, and how many filled rows each has lost.
+
+    The list has a count for each sheet, and then two more that belong to no sheet.
+    """
     kept: list[bytes] = []
     tail: list[bytes] = []
-    counts, room, one, other = [0], EXCERPT_HEAD, *markup.value_ends
+    counts = [0]
+    room = EXCERPT_HEAD  # How many more of the first rows of this sheet are kept.
+    value_tag, other_value_tag = markup.value_ends
     for text, ends_sheet in _whole_rows(source, markup):
         *rows, rest = text.split(markup.row_end)
         kept += (row + markup.row_end for row in rows[:room])
-        tail += [row for row in rows[room:] if one in row or other in row]
+        tail += [row for row in rows[room:] if value_tag in row or other_value_tag in row]
         room = max(0, room - len(rows))
         counts[-1] += max(0, len(tail) - EXCERPT_TAIL)
         del tail[:-EXCERPT_TAIL]

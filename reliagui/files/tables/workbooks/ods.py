@@ -64,16 +64,17 @@ def _is_hidden(element: Element) -> bool:
 def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
     """Return the cells of a row, and tell the builder of its merged cells. Empty cells at its end are not expanded."""
     row: list[RawCell] = []
-    blank = 0
+    pending_blanks = 0
     for cell in element:
         value, repeats = _cell(cell), min(MOST_COLUMNS, _count(cell, "columns-repeated"))
         if value != "":
-            left, tall, wide = len(row) + blank, _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            left, tall, wide = len(row) + pending_blanks, _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if tall * wide > 1:
                 builder.merges.append(MergedRange(index, left, index + tall - 1, left + wide - 1))
-            row += [*[""] * blank, *[value] * repeats]
+            row += [*[""] * pending_blanks, *[value] * repeats]
+            # Refuse a row that repeats its cells to many times the width that a sheet can have.
             check_size(0, 1000 * len(row))
-        blank = min(MOST_COLUMNS, blank + repeats) if value == "" else 0
+        pending_blanks = min(MOST_COLUMNS, pending_blanks + repeats) if value == "" else 0
     return row
 
 

@@ -80,7 +80,11 @@ def column_letters(column: int) -> str:
 
 
 class SheetBuilder:
-    """Collects the rows of one sheet from any kind of workbook, and then resolves its merged and hidden cells."""
+    """Collects the rows of one sheet from any kind of workbook, and then resolves its merged and hidden cells.
+
+    Call `add` for the rows from the top down, fill in `merges` and `hidden_columns`, and then call `sheet` once. Rows
+    and columns count from 0.
+    """
 
     def __init__(self, name: str, is_hidden: bool = False) -> None:
         self.name, self.is_hidden = name, is_hidden
@@ -106,6 +110,7 @@ class SheetBuilder:
                 self._hidden_rows.append(index + 1)
 
     def put(self, row: int, column: int, cell: RawCell) -> None:
+        """Set one cell of a row that has been added."""
         cells = self.rows[row]
         self._cells += 1 + max(0, column - len(cells))
         check_size(0, self._cells)
@@ -114,7 +119,7 @@ class SheetBuilder:
     def sheet(self) -> Sheet:
         merges = [merge for merge in self.merges if merge.top < len(self.rows)]
         self._join_headings(merges)
-        spread = [merge for merge in merges if self._spread(merge)]
+        spread = [merge for merge in merges if self._fill_merged_range(merge)]
         width = max(map(len, self.rows), default=0)
         columns = [column_letters(column) for column in sorted(self.hidden_columns) if column < width]
         notes = [
@@ -138,11 +143,13 @@ class SheetBuilder:
             upper, lower = self.rows[top], self.rows[top + 1]
             if not lower or not all(isinstance(cell, str) and not looks_like_value(cell) for cell in (*upper, *lower)):
                 continue
-            wide = [merge for merge in near_top if merge.top == merge.bottom == top]
-            over = {column: merge.left for merge in wide for column in range(merge.left, merge.right + 1)}
+            wide_merges = [merge for merge in near_top if merge.top == merge.bottom == top]
+            first_merged_column = {
+                column: merge.left for merge in wide_merges for column in range(merge.left, merge.right + 1)
+            }
             for column, cell in enumerate(lower):
                 if cell != "":
-                    above = text_of(cell_at(upper, over.get(column, column)))
+                    above = text_of(cell_at(upper, first_merged_column.get(column, column)))
                     self.put(top + 1, column, f"{above} {cell}".strip())
             for column, cell in enumerate(upper):
                 if cell != "" and cell_at(lower, column) == "":
@@ -150,7 +157,7 @@ class SheetBuilder:
             self.rows[top] = ()
             return
 
-    def _spread(self, merge: MergedRange) -> bool:
+    def _fill_merged_range(self, merge: MergedRange) -> bool:
         """Copy a merged cell into each of its rows, and return whether it has several.
 
         An empty row is only the lower part of a tall row, and stays empty. A text that spans columns is a title, and

@@ -40,6 +40,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[
     never_calculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
     formats = _number_formats(_tree(archive, by_kind["styles"])) if "styles" in by_kind else []
     readers = {str(style): format_reader(code, from_1904) for style, code in enumerate(formats)}
+    # Without shared strings, any reference to one raises IndexError, and the file is refused as damaged.
     strings: Callable[[int], str] = list[str]().__getitem__
     if by_kind.get("sharedStrings") in archive.namelist():
         source = archive.open(by_kind["sharedStrings"])
@@ -91,8 +92,8 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 def _number_formats(styles: Element) -> list[str]:
     """Return the number format of each cell style."""
-    own = {int(item.get("numFmtId", 0)): item.get("formatCode", "") for item in styles.iterfind("{*}numFmts/*")}
-    codes = _BUILT_IN_FORMATS | own
+    custom = {int(item.get("numFmtId", 0)): item.get("formatCode", "") for item in styles.iterfind("{*}numFmts/*")}
+    codes = _BUILT_IN_FORMATS | custom
     return [codes.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*")]
 
 
@@ -107,7 +108,7 @@ def _column(letters: str) -> int:
     return number - 1
 
 
-def _corners(reference: str) -> MergedRange:
+def _cell_range(reference: str) -> MergedRange:
     corners = [(int(row) - 1, _column(letters)) for letters, row in re.findall(r"([A-Z]+)\$?(\d+)", reference)]
     return MergedRange(*corners[0], *corners[-1])
 
@@ -160,9 +161,10 @@ class _Stream:
             self._closed(tag)
 
     def _opened(self, tag: str, attributes: dict[str, str]) -> None:
-        pass
+        """Handle a start tag, without its namespace, that is not part of a text."""
 
     def _closed(self, tag: str) -> None:
+        """Handle an end tag. `_text` has all the text since the subclass last cleared it."""
         raise NotImplementedError
 
 
@@ -197,7 +199,9 @@ class _Cells(_Stream):
         self._attributes: dict[str, str] = {}
         self._is_formula = self._is_hidden = False
         self.zero_formulas: list[tuple[int, int]] = []
+        """The row and the column of each formula whose stored value is 0."""
         self.has_results = False
+        """Whether any formula has a stored value other than 0."""
 
     def _opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "c":
@@ -210,13 +214,13 @@ class _Cells(_Stream):
         elif tag == "f":
             self._is_formula = True
         elif tag == "mergeCell":
-            self._builder.merges.append(_corners(attributes["ref"]))
+            self._builder.merges.append(_cell_range(attributes["ref"]))
         elif tag == "col" and attributes.get("hidden") in _TRUE and "min" in attributes:
             last = min(int(attributes["max"]), MOST_COLUMNS)
             self._builder.hidden_columns.update(range(max(0, int(attributes["min"]) - 1), last))
         elif tag == "dimension" and re.fullmatch(r"[A-Z]+\d+:[A-Z]+\d+", attributes.get("ref", "")):
             # A sheet that is formatted to its end claims every cell, so only as many are believed as it has room for.
-            used = _corners(attributes["ref"])
+            used = _cell_range(attributes["ref"])
             cells = (used.bottom + 1) * (used.right + 1)
             if cells * _LEAST_CELL_BYTES <= self._size:
                 check_size(used.bottom + 1, cells)

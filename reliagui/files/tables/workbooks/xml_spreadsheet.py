@@ -17,12 +17,18 @@ def xml_sheets(data: bytes) -> Iterator[Sheet]:
     root = fromstring(data.rstrip(b"\0"))
     formats: dict[str | None, str] = {}
     for style in root.iterfind(f"{_SS}Styles/{_SS}Style"):
-        own = style.find(f"{_SS}NumberFormat")
-        code = formats.get(style.get(f"{_SS}Parent"), "") if own is None else own.get(f"{_SS}Format", "")
-        # Other formats with a name, such as "Standard" and "Fixed", only change how a number looks.
-        formats[style.get(f"{_SS}ID")] = (
-            "0%" if code == "Percent" else "" if code.istitle() and "0" not in code else code
+        number_format = style.find(f"{_SS}NumberFormat")
+        code = (
+            formats.get(style.get(f"{_SS}Parent"), "")
+            if number_format is None
+            else number_format.get(f"{_SS}Format", "")
         )
+        # Other formats with a name, such as "Standard" and "Fixed", only change how a number looks.
+        if code == "Percent":
+            code = "0%"
+        elif code.istitle() and "0" not in code:
+            code = ""
+        formats[style.get(f"{_SS}ID")] = code
     for sheet in root.iterfind(f"{_SS}Worksheet"):
         is_hidden = "Hidden" in sheet.findtext("{*}WorksheetOptions/{*}Visible", "")
         builder = SheetBuilder(sheet.get(f"{_SS}Name", ""), is_hidden)
@@ -32,7 +38,10 @@ def xml_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _numbered(parent: Element, tag: str, extent: str) -> Iterator[tuple[int, int, Element]]:
-    """Yield each element with the first and the last index that it covers. The file leaves out empty elements."""
+    """Yield each element with the first and the last index that it covers. The file leaves out empty elements.
+
+    Indices count from 0. `extent` names the attribute that says how many further rows or columns an element covers.
+    """
     last = -1
     for element in parent.iterfind(f"{_SS}{tag}"):
         first = int(element.get(f"{_SS}Index", last + 2)) - 1
