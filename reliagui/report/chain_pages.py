@@ -13,6 +13,8 @@ SYMBOL_STATES = 64
 
 
 class Transition(NamedTuple):
+    """A transition between two states, given by index. `rate` is per hour, and `symbol` is its text, such as "2λ"."""
+
     source: int
     target: int
     rate: float
@@ -52,7 +54,9 @@ def matrix_table(names: Sequence[str], transitions: Sequence[Transition], symbol
             parallel = [transition for transition in arriving[state] if transition.source == source]
             cells[source] = _sum_of(parallel) if symbols else sum(transition.rate for transition in parallel)
         if out := leaving[state]:
-            cells[state] = f"−{_sum_of(out, True)}" if symbols else -sum(transition.rate for transition in out)
+            cells[state] = (
+                f"−{_sum_of(out, bracketed=True)}" if symbols else -sum(transition.rate for transition in out)
+            )
         return [names[state], *cells]
 
     columns = [Column("To \\ from", Style.TEXT), *(Column(n, Style.TEXT if symbols else Style.NUMBER) for n in names)]
@@ -65,7 +69,7 @@ def equations_table(names: Sequence[str], transitions: Sequence[Transition], sym
     arriving, leaving = _by_state(len(names), transitions)
 
     def factor(group: Sequence[Transition]) -> str:
-        return _sum_of(group, True) if symbols else number(sum(transition.rate for transition in group), 6)
+        return _sum_of(group, bracketed=True) if symbols else number(sum(transition.rate for transition in group), 6)
 
     def row(state: int) -> list[Cell]:
         if state == len(names):

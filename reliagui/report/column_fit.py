@@ -1,8 +1,10 @@
 """Chooses the widths of a table's columns, for the window, the PDF and the workbooks.
 
 `measure_columns` finds what each column needs. A `Medium` says how one output measures text and how far it lets a table
-be squeezed. To fit a width, the headings wrap first, then the padding shrinks, and then the widest texts give way.
+be squeezed. To fit a width, the headings wrap first, then the padding shrinks, and then the widest text columns narrow.
 A number is never cut. All widths are in the medium's own unit: pixels, or letters in a workbook.
+
+An aside is a column that only explains the others (`Column.is_aside`). `room` is the width that is available.
 """
 
 import math
@@ -16,6 +18,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.report.model import Column, Style
 
 _MOST_WORDS_BROKEN = 12
+"""Only this many spaces of a heading are tried as line breaks, since every combination of them is measured."""
 
 
 class ColumnNeed(NamedTuple):
@@ -45,7 +48,7 @@ class Medium:
     spacings: Sequence[Spacing]
     """From the roomiest to the tightest."""
     narrowest_text: float = 0
-    """A column of text gives way down to this width, and one that is an aside down to `narrowest_aside`."""
+    """A column of text may narrow down to this width, and one that is an aside down to `narrowest_aside`."""
     narrowest_aside: float = 0
     widest_heading: float = math.inf
     """At the tightest spacing, a heading makes its column no wider than this. The output then breaks its words."""
@@ -92,7 +95,7 @@ def tightest(needs: Sequence[ColumnNeed], medium: Medium) -> ColumnFit:
 
 
 def least_widths(needs: Sequence[ColumnNeed], medium: Medium) -> list[float]:
-    """Return the widths below which the columns cannot go, once their texts have given way."""
+    """Return the widths below which the columns cannot go, even if their texts wrap or are cut."""
     fit, spacing = tightest(needs, medium), medium.spacings[-1]
     least = []
     for need, heading, width in zip(needs, fit.headings, fit.widths, strict=True):
@@ -131,14 +134,15 @@ def fitted_or_scrolling(needs: Sequence[ColumnNeed], medium: Medium, room: float
         kept = zip(rest.headings, rest.widths, strict=True)
         columns = [("", 0) if need.is_aside else next(kept) for need in needs]
         return ColumnFit([heading for heading, _ in columns], [width for _, width in columns], rest.cuts_text)
-    fit = _spaced(needs, medium, Spacing(2, medium.spacings[-1].padding))
+    fit = _spaced(needs, medium, Spacing(heading_lines=2, padding=medium.spacings[-1].padding))
     # The names in the first column stay narrow enough to be pinned beside the rest.
-    names = max(least_widths(needs[:1], medium)[0], min(fit.widths[0], 2 * room // 5))
-    widths = [names, *(min(width, widest) for width in fit.widths[1:])]
-    return ColumnFit(fit.headings, widths, widths != fit.widths)
+    first_width = max(least_widths(needs[:1], medium)[0], min(fit.widths[0], 2 * room // 5))
+    widths = [first_width, *(min(width, widest) for width in fit.widths[1:])]
+    return ColumnFit(fit.headings, widths, cuts_text=widths != fit.widths)
 
 
 def _spaced(needs: Sequence[ColumnNeed], medium: Medium, spacing: Spacing) -> ColumnFit:
+    """Return the layout at one spacing, in which every cell has its full width."""
     headings, widths = [], []
     for need in needs:
         heading = _wrapped(need.heading, medium, max(need.widest_cell, spacing.unbroken), spacing.heading_lines)
@@ -153,7 +157,7 @@ def _width_for_heading(heading: str, medium: Medium, spacing: Spacing) -> float:
 
 
 def _capped(widths: Sequence[float], least: Sequence[float], room: float) -> list[float]:
-    """Return the widths under the highest common cap at which they fit the room, so that the widest give way first."""
+    """Return the widths under the highest common cap at which they fit the room, so that the widest narrow first."""
 
     def at_most(cap: int) -> list[float]:
         return [max(low, min(width, cap)) for low, width in zip(least, widths, strict=True)]

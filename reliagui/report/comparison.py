@@ -1,4 +1,8 @@
-"""The cases of one kind side by side, as an exported document shows them."""
+"""The cases of one kind side by side, as an exported document shows them.
+
+A "figure" is a key figure, which is a number, and the leading figure is the first of them. "Draws" are the Monte Carlo
+samples of the uncertain inputs. Page 1 is the first page of the document.
+"""
 
 from __future__ import annotations
 
@@ -76,14 +80,16 @@ class SideBySide:
     figures: Page
     """The page with the kind's conclusion and the table of key figures."""
     differences: Page
+    """The page that lists the inputs in which the cases differ."""
     curves: Sequence[Page]
+    """The pages whose charts have a curve for each case."""
     key_figures: Callable[[], ComparedFigures]
     why: Callable[[], Chart | None]
     """Returns the chart that shows why, with a curve for each case, if their curves can be laid over each other."""
     lead_alike: Callable[[], bool]
     """Returns whether the cases lead with the same figure. With different mission times they do not."""
     drawn: Callable[[], Sequence[Block]]
-    """Returns what the draws say, if any input is uncertain."""
+    """Returns the notes and tables that compare the cases over the draws, if any input is uncertain."""
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -98,7 +104,7 @@ class SideBySide:
     @property
     def chances(self) -> list[Note]:
         """The sentences on how sure the conclusion is. Many cases have this in a table only."""
-        notes = [block for block in self._drawn if isinstance(block, Note)]
+        notes = [block for block in self._blocks_on_draws if isinstance(block, Note)]
         return notes if len(notes) <= _MOST_NOTES_ON_DRAWS else []
 
     @property
@@ -127,13 +133,13 @@ class SideBySide:
 
     @property
     def tables(self) -> list[Table]:
-        return [block for block in (*self.blocks, *self._drawn) if isinstance(block, Table)]
+        return [block for block in (*self.blocks, *self._blocks_on_draws) if isinstance(block, Table)]
 
     @cached_property
     def leading_table(self) -> Table | None:
         """The table for page 1: the kind's own, or else the key figures. Many cases take a row each."""
-        if own := self._table(CASES_COMPARED):
-            return own
+        if table_of_cases := self._table(CASES_COMPARED):
+            return table_of_cases
         compared = self._key_figures
         if compared and len(compared.names) > _MOST_CASES_AS_COLUMNS:
             return _table_by_case(compared)
@@ -146,6 +152,7 @@ class SideBySide:
 
     @cached_property
     def differing(self) -> list[Block]:
+        """The blocks of the page of `differences`."""
         return self.differences.printed_blocks()
 
     @cached_property
@@ -159,9 +166,11 @@ class SideBySide:
             # Bars would compare figures of different missions.
             return next((block for block in self.charts if isinstance(block, Chart)), None)
         figures = list(compared.figures)
-        if own := self._table(CASES_COMPARED):
-            judged = own.columns[1]
-            figures.insert(0, ComparedFigure(judged.label, [judged.unit], judged.style, [row[1] for row in own.rows]))
+        if table_of_cases := self._table(CASES_COMPARED):
+            judged = table_of_cases.columns[1]
+            figures.insert(
+                0, ComparedFigure(judged.label, [judged.unit], judged.style, [row[1] for row in table_of_cases.rows])
+            )
         return figure_by_case(compared.names, figures)
 
     @cached_property
@@ -169,7 +178,7 @@ class SideBySide:
         return [block for page in self.curves for block in page.printed_blocks()]
 
     @cached_property
-    def _drawn(self) -> Sequence[Block]:
+    def _blocks_on_draws(self) -> Sequence[Block]:
         return self.drawn()
 
     @cached_property

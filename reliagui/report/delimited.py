@@ -37,7 +37,7 @@ def _text(cell: Cell, decimal_mark: str) -> str:
     if math.isinf(cell):
         return "∞" if cell > 0 else "−∞"
     text = repr(float(cell)).removesuffix(".0").upper()
-    # 0 after three decimals keeps "1,234" from being taken for a thousand by a reader without a locale.
+    # "1,234" is written as "1,2340", so that a parser cannot take the comma for a thousands separator.
     if decimal_mark == "," and len(text.partition(".")[2]) == 3 and "E" not in text:
         text += "0"
     return text.replace(".", decimal_mark)

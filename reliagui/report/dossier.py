@@ -71,6 +71,7 @@ class Chapter:
         self.heading = f"{report.subject}: {report.title}"
         self.assumptions = as_paragraph(report.assumptions)
         self._blocks: dict[tuple[Identity, PictureKinds], list[Block]] = {}
+        """The blocks built so far, by the page and the kinds of picture that were left out."""
 
     @cached_property
     def conclusion(self) -> Conclusion:
@@ -88,14 +89,15 @@ class Chapter:
 
     def blocks(self, page: Page, without: PictureKinds = ()) -> list[Block]:
         """Return the printed blocks of one of the report's pages, without these kinds of picture."""
-        whole, wanted = (Identity(page), ()), (Identity(page), without)
-        if whole in self._blocks:
-            return [block for block in self._blocks[whole] if not isinstance(block, without)]
+        with_all_pictures, wanted = (Identity(page), ()), (Identity(page), without)
+        if with_all_pictures in self._blocks:
+            return [block for block in self._blocks[with_all_pictures] if not isinstance(block, without)]
         if wanted not in self._blocks:
             self._blocks[wanted] = page.printed_blocks(without)
         return self._blocks[wanted]
 
     def pages_in(self, section: Section) -> list[Page]:
+        """Return the report's pages that belong to this section."""
         return [page for page in self.report.pages if section_of(page) is section]
 
     @cached_property
@@ -142,10 +144,10 @@ class Dossier:
 
     def alike(self, chapter: Chapter) -> list[Chapter]:
         """Return the chapters on cases of the same kind, including this one."""
-        return [own for own in self.chapters if own.report.subject == chapter.report.subject]
+        return [other for other in self.chapters if other.report.subject == chapter.report.subject]
 
     def comparison_of(self, chapter: Chapter) -> SideBySide | None:
-        return next((own for own in self.comparisons if own.subject == chapter.report.subject), None)
+        return next((each for each in self.comparisons if each.subject == chapter.report.subject), None)
 
     def verdict_on(self, comparison: SideBySide) -> list[Note]:
         """Return the kind's own conclusion, or else which cases meet their targets and how the cases rank."""
@@ -190,7 +192,7 @@ class Dossier:
             return chart, None
         if not first.why:
             return None
-        chart_or_year = first.why[1]
+        picture = first.why[1]
         if len(self.chapters) > 1:
-            chart_or_year = replace(chart_or_year, title=f"{first.report.title}: {chart_or_year.title}")
-        return chart_or_year, first
+            picture = replace(picture, title=f"{first.report.title}: {picture.title}")
+        return picture, first

@@ -38,6 +38,7 @@ class Lane(NamedTuple):
 
 
 Edit = Callable[[dict[str, Any]], dict[str, Any]]
+"""A function that takes a case as typed, and returns the edited case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class Gantt:
     bars: Sequence[Bar]
     year_h: int
     start: datetime.datetime | None
+    """The date at which the year begins, or None if the load has no dates."""
     capacity: Sequence[tuple[float, float]]
     """The steps of capacity: the hour of the year at which each begins, and the MW that are not on overhaul."""
     least_capacity: Sequence[float]
@@ -100,9 +102,11 @@ class Gantt:
     def dates_of(self, bar: Bar) -> tuple[str, str]:
         """Return the first and the last day of a bar."""
         start = (bar.week - 1) * WEEK_H
+        # One second is taken off, so that a bar that ends at midnight does not count the next day.
         return self.date(start), self.date(start + max(0.0, bar.hours - 1 / 3600))
 
     def described(self, bar: Bar) -> str:
+        """Return the text that describes a bar in a tooltip or a caption."""
         dates = f" ({' to '.join(self.dates_of(bar))})" if self.start else ""
         state = "pinned" if bar.is_pinned else "planned"
         return f"{bar.name}: {duration(bar.hours)} from week {bar.week}{dates}, {state}"

@@ -1,4 +1,4 @@
-"""Asks Qt for the reader's marks for decimals and thousands."""
+"""Takes the decimal mark and the thousands separator from the system's locale, through Qt."""
 
 from PySide6.QtCore import QLocale
 
@@ -11,4 +11,7 @@ def follow_locale() -> None:
     Digits stay Western, so the marks that belong to other scripts of digits are not taken.
     """
     decimal, thousands = QLocale().decimalPoint(), QLocale().groupSeparator()
-    formatting.use_marks(*((decimal, thousands) if decimal in (".", ",") and thousands else ()))
+    if decimal in (".", ",") and thousands:
+        formatting.use_marks(decimal, thousands)
+    else:
+        formatting.use_marks()

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Theme:
-    """The colours of one background. `tones` are those of series and shapes, in the order of the names below."""
+    """The colours of the light or the dark theme.
+
+    `paper` is the background, `ink` the text, and `muted` the less important text. `tones` are the colours of series
+    and shapes, which `BLUE`, `ORANGE` and the other constants below index.
+    """
 
     paper: str
     ink: str
@@ -23,10 +27,22 @@ class Theme:
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = range(7)
 
 LIGHT = Theme(
-    "#ffffff", "#1c2530", "#5b6672", "#e1e5ea", "#b3261e", "#fde3e0", "#8a5300",
-    ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b6b6b", "#b5a800"),
-)  # fmt: skip
+    paper="#ffffff",
+    ink="#1c2530",
+    muted="#5b6672",
+    grid="#e1e5ea",
+    error="#b3261e",
+    error_paper="#fde3e0",
+    warning="#8a5300",
+    tones=("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b6b6b", "#b5a800"),
+)
 DARK = Theme(
-    "#1e2227", "#e6e9ed", "#a3adb8", "#3a4149", "#ff8a80", "#5a2724", "#f2c166",
-    ("#56b4e9", "#e69f00", "#2fc79b", "#f07f3c", "#e08fbd", "#3d8fd1", "#b0b0b0", "#f0e442"),
-)  # fmt: skip
+    paper="#1e2227",
+    ink="#e6e9ed",
+    muted="#a3adb8",
+    grid="#3a4149",
+    error="#ff8a80",
+    error_paper="#5a2724",
+    warning="#f2c166",
+    tones=("#56b4e9", "#e69f00", "#2fc79b", "#f07f3c", "#e08fbd", "#3d8fd1", "#b0b0b0", "#f0e442"),
+)

@@ -26,13 +26,13 @@ _LONGEST_LABEL = 36
 _BETWEEN_TICKS = 6
 _TICK_ROOM = 7
 """The distance in points from an axis to the text of its ticks."""
-_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-_ROUND_DATES = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+_DATE_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_ZERO_DATE_FORMATS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
-# Users' names may hold dollar signs.
+# Math text is off, because users' names may hold dollar signs.
 matplotlib.rcParams.update({"text.parse_math": False, "font.size": TYPE_POINTS, "svg.fonttype": "path"})
 
-# DejaVu Sans has no Chinese, Japanese or Korean, so those of these fonts that are installed stand behind it.
+# DejaVu Sans has no Chinese, Japanese or Korean, so those of these fonts that are installed are its fallbacks.
 _FALLBACKS = {"Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC"}
 matplotlib.rcParams["font.family"] = ["DejaVu Sans", *sorted(_FALLBACKS & {font.name for font in fontManager.ttflist})]
 warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -58,7 +58,9 @@ def prepare_axis(axes: Axes, axis: PlotAxis, wanted: Axis, theme: Theme) -> None
     if wanted.style is Style.DATE:
         dates = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         axis.set_major_locator(dates)
-        labels = ConciseDateFormatter(dates, None, _DATES, None, _ROUND_DATES, False)  # type: ignore[no-untyped-call]
+        labels = ConciseDateFormatter(  # type: ignore[no-untyped-call]
+            dates, formats=_DATE_FORMATS, zero_formats=_ZERO_DATE_FORMATS, show_offset=False
+        )
         axis.set_major_formatter(labels)
     axis.set_label_text(f"{wanted.label} (%)" if scaled > 1 else wanted.heading, color=theme.ink)
 
@@ -132,9 +134,14 @@ def limits_of(values: NDArray[np.float64], log: bool, margin: float) -> tuple[fl
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     if not len(values):
         return (0.1, 1) if log else (0, 1)
-    low, high = (float(end) for end in (np.log10 if log else np.asarray)([values.min(), values.max()]))
-    flat = high - low <= 1e-13 * max(abs(low), abs(high))
-    pad = (0.5 if log else 0.05 * abs(high) or 1) if flat else margin * (high - low)
+    ends = np.array([values.min(), values.max()])
+    low, high = (float(end) for end in (np.log10(ends) if log else ends))
+    if high - low > 1e-13 * max(abs(low), abs(high)):
+        pad = margin * (high - low)
+    elif log:  # Here and below, the values are all the same.
+        pad = 0.5
+    else:
+        pad = 0.05 * abs(high) or 1
     return (10 ** max(low - pad, -307), 10 ** min(high + pad, 307)) if log else (low - pad, high + pad)
 
 

@@ -16,6 +16,7 @@ from reliagui.report.model import Chart, Style, end_labels_of
 from reliagui.report.palette import LIGHT, Theme
 
 _Span = tuple[float, float]
+_MOST_LEGEND_ENTRIES = 24
 _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
 
 
@@ -32,7 +33,7 @@ class ChartDrawing:
         """The height below which the legend and the labels would crowd the plot, at the present width."""
         self._theme: Theme | None = None
         self._fitted_xlim = (0.0, 1.0)
-        """The limits that were set here. Other limits are the user's zoom."""
+        """The x limits that this class last set. If the axes have others, the user has zoomed."""
         self._entries: list[Entry] = []
         self._legend = ChartLegend(figure, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, borderaxespad=0.1)
 
@@ -41,10 +42,11 @@ class ChartDrawing:
         for artist in [*axes.lines, *axes.patches, *axes.collections, *axes.texts]:
             artist.remove()
         if theme != self._theme:
-            self._colour(theme)
+            self._apply_theme(theme)
         self.chart, self._theme = chart, theme
         sideways = bool(chart.categories)
         across, up = (chart.y, chart.x) if sideways else (chart.x, chart.y)
+        # Positive limits for now, so that either axis can be switched to a log scale.
         axes.set(xlim=(1, 2), ylim=(1, 2))
         prepare_axis(axes, axes.xaxis, across, theme)
         prepare_axis(axes, axes.yaxis, up, theme)
@@ -53,7 +55,7 @@ class ChartDrawing:
         self._entries = SeriesPainter(axes, chart, theme).paint()
         self._fitted_xlim = axes.get_xlim()
         if len(chart.series) == 1:
-            del self._entries[0]
+            del self._entries[0]  # A single series needs no entry in the legend.
         self.fit()
 
     def fit(self) -> None:
@@ -61,11 +63,13 @@ class ChartDrawing:
         if not self.chart or not self._theme:
             return
         width, height = self.figure.get_size_inches() * 72
-        rows = self._place_legend(width, self._theme)
+        legend_rows = self._place_legend(width, self._theme)
         plot = _WEIBULL_PLOT_POINTS if self.chart.y.weibull else _LEAST_PLOT_POINTS
-        self.least_inches = (44 + 12 * rows + max(plot, _POINTS_PER_CATEGORY * len(self.chart.categories[:12]))) / 72
+        self.least_inches = (
+            44 + 12 * legend_rows + max(plot, _POINTS_PER_CATEGORY * len(self.chart.categories[:12]))
+        ) / 72
         # The height comes first, as it decides which ticks there are to find room for.
-        self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * rows) / height, 0.5))
+        self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * legend_rows) / height, 0.5))
         left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
         self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(20 / width, 0.2))
         self._make_room_for_end_labels(self.chart)
@@ -111,14 +115,14 @@ class ChartDrawing:
 
     def _place_legend(self, width: float, theme: Theme) -> int:
         """Show the legend in as many columns as fit the width, and return the number of its rows."""
-        handles = [handle for handle, _ in self._entries[:24]]
-        labels = [short_label(label) for _, label in self._entries[:24]]
+        handles = [handle for handle, _ in self._entries[:_MOST_LEGEND_ENTRIES]]
+        labels = [short_label(label) for _, label in self._entries[:_MOST_LEGEND_ENTRIES]]
         widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
         columns = next((count for count in range(len(labels), 1, -1) if legend_width(widths, count) < width - 8), 1)
         self._legend.show(handles, labels, columns, theme)
         return math.ceil(len(labels) / columns)
 
-    def _colour(self, theme: Theme) -> None:
+    def _apply_theme(self, theme: Theme) -> None:
         self.figure.set_facecolor(theme.paper)
         self.axes.set_facecolor(theme.paper)
         self.axes.spines[:].set_color(theme.muted)

@@ -1,4 +1,9 @@
-"""Draws a Gantt on a Matplotlib figure. Along x, week w runs from w to w + 1."""
+"""Draws a Gantt on a Matplotlib figure. Along x, week w runs from w to w + 1.
+
+A lane is the row of one group of machines. Bars of a lane that overlap in time lie on separate tracks within it. The
+strips are the two panels under the lanes: `power`, with the capacity and the peak load, and `risk`. Along y, the lanes
+are measured in units of the height of a lane with one track.
+"""
 
 import datetime
 import io
@@ -20,11 +25,13 @@ from reliagui.report.diagrams.diagram import text_width
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 from reliagui.report.palette import BLUE, GREEN, LIGHT, ORANGE, SKY, Theme
 
-_POINTS = 9
+_TYPE_POINTS = 9
 _TOP, _BOTTOM, _GAP = 34, 32, 9
-_LANE, _STRIP = 9.5, 36
+"""The margins over and under the panels, and the gap between two panels, in points."""
+_LANE_POINTS, _STRIP_POINTS = 9.5, 36
 """The least heights of a lane and of a strip under the lanes, in points."""
 _TALLEST_LANE = 3
+"""A lane grows with its tracks up to this many. More tracks share that height."""
 _MOST_LABELS = 150
 _SLIVER_H = 2
 
@@ -35,7 +42,7 @@ Box = tuple[float, float, float, float]
 def least_height(gantt: Gantt) -> float:
     """Return the least height in points at which the chart can be read."""
     lanes = sum(_lane_heights(gantt, _tracks(gantt, gantt.bars)))
-    return _TOP + _BOTTOM + _LANE * lanes + (_STRIP + _GAP) * (2 if gantt.peaks else 1)
+    return _TOP + _BOTTOM + _LANE_POINTS * lanes + (_STRIP_POINTS + _GAP) * (2 if gantt.peaks else 1)
 
 
 def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dpi: int = 250) -> bytes:
@@ -52,23 +59,25 @@ class GanttDrawing:
     def __init__(self, figure: Figure, bars_apart: bool = False) -> None:
         """With `bars_apart`, drawing the figure leaves the bars to `draw_bars`, so that they can move by themselves."""
         self.figure, self._bars_apart = figure, bars_apart
-        self.lanes, self.power, self.risk = self._all = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
+        self.lanes, self.power, self.risk = self._panels = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
         self.boxes: list[list[Box]] = []
         """The one or two rectangles of each bar."""
         self._gantt: Gantt | None = None
         self._theme = LIGHT
-        self._colour(LIGHT)
+        self._apply_theme(LIGHT)
         self._bar_artists: list[Any] = []
         self._entries: list[tuple[Any, str]] = []
         self._legend = ChartLegend(figure, handlelength=1.3, handletextpad=0.4, columnspacing=1, borderaxespad=0)
         self._lane_edges = np.zeros(1)
+        """The y of the top of each lane, and last that of the bottom of the last lane."""
         self._tracks: list[int] = []
+        """The track of each bar within its lane."""
 
     def show(self, gantt: Gantt, theme: Theme, selected: int | None = None) -> None:
         if theme != self._theme:
-            self._colour(theme)
+            self._apply_theme(theme)
         self._gantt, self._theme, self._bar_artists = gantt, theme, []
-        for axes in self._all:
+        for axes in self._panels:
             for artist in [*axes.lines, *axes.patches, *axes.collections, *axes.texts]:
                 artist.remove()
             axes.set_xlim(1, _x(gantt.year_h))
@@ -129,29 +138,29 @@ class GanttDrawing:
             return
         width, height = self.figure.get_size_inches() * 72
         names = [short_label(lane.name, min(24, max(6, int(width / 20)))) for lane in gantt.lanes]
-        left = min(width / 3, max([56, *(text_width(name, _POINTS) + 12 for name in names)]))
+        left = min(width / 3, max([56, *(text_width(name, _TYPE_POINTS) + 12 for name in names)]))
         has_weeks_on_top = gantt.bars and gantt.start
         top = self._place_legend(width) + (_TOP if has_weeks_on_top else _TOP - 14)
-        shown = [axes for axes in self._all if axes.get_visible()]
+        shown = [axes for axes in self._panels if axes.get_visible()]
         room = max(30, height - top - _BOTTOM - _GAP * (len(shown) - 1))
-        for_strips = _STRIP * (2 if gantt.peaks else 1)
-        for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE * self._lane_edges[-1]))
+        for_strips = _STRIP_POINTS * (2 if gantt.peaks else 1)
+        for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE_POINTS * self._lane_edges[-1]))
         for_lanes = min(for_lanes, max(room - for_strips, room / 2))
         for_risk = 0.42 * (room - for_lanes) if gantt.peaks else 0
-        for axes, tall in zip(self._all, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
+        for axes, tall in zip(self._panels, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
             if axes in shown:
                 axes.set_position((left / width, 1 - (top + tall) / height, 1 - (left + 10) / width, tall / height))
                 top += tall + _GAP
-        every = max(1, math.ceil(0.95 * _LANE * len(names) / for_lanes)) if names else 1
+        every = max(1, math.ceil(0.95 * _LANE_POINTS * len(names) / for_lanes)) if names else 1
         middles = (self._lane_edges[:-1] + self._lane_edges[1:]) / 2
         self.lanes.set_yticks(middles[::every], names[::every])
         self._label_time(gantt, shown[-1], width - left)
         for axes in shown:
             place_labels(axes)
 
-    def _colour(self, theme: Theme) -> None:
+    def _apply_theme(self, theme: Theme) -> None:
         self.figure.set_facecolor(theme.paper)
-        for axes in self._all:
+        for axes in self._panels:
             axes.set(facecolor=theme.paper, axisbelow=True)
             axes.spines[:].set_color(theme.grid)
             axes.tick_params(color=theme.muted, labelcolor=theme.ink, grid_color=theme.grid)
@@ -225,7 +234,7 @@ class GanttDrawing:
         weeks = range(1, gantt.weeks + 1, 4 if width > 260 else 8)
         by_week = [week + 0.5 for week in weeks], list(map(str, weeks))
         ticks = _months(gantt.start, gantt.year_h, 1 if width > 330 else 2) if gantt.start else by_week
-        for axes in self._all:
+        for axes in self._panels:
             is_top = axes is self.lanes and bool(gantt.start)
             axes.set_xticks(*(by_week if is_top else ticks))
             axes.tick_params(axis="x", top=is_top, labeltop=is_top, bottom=axes is lowest, labelbottom=axes is lowest)

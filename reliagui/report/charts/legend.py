@@ -13,7 +13,7 @@ from reliagui.report.charts.axes import TYPE_POINTS
 from reliagui.report.palette import Theme
 
 LEGEND_POINTS = TYPE_POINTS - 0.5
-_Drawn = Line2D | Patch | Collection
+_Artist = Line2D | Patch | Collection
 
 
 class ChartLegend:
@@ -23,7 +23,7 @@ class ChartLegend:
         self._figure, self._spacing = figure, spacing
         self._look: object = None
 
-    def show(self, handles: Sequence[_Drawn], labels: Sequence[str], columns: int, theme: Theme) -> None:
+    def show(self, handles: Sequence[_Artist], labels: Sequence[str], columns: int, theme: Theme) -> None:
         look = list(map(_look_of, handles)), labels, columns, theme
         if look == self._look:
             return
@@ -45,10 +45,10 @@ def legend_width(entries: Sequence[float], columns: int) -> float:
     return float(sum(column.max() for column in np.array_split(entries, columns)))
 
 
-def _look_of(drawn: _Drawn) -> object:
+def _look_of(artist: _Artist) -> object:
     """Return a value that is equal for two artists if their samples in a legend look the same."""
-    if isinstance(drawn, Line2D):
-        line = drawn.get_color(), drawn.get_linestyle(), drawn.get_linewidth(), drawn.get_alpha()
-        return line, drawn.get_marker(), drawn.get_markersize()
-    parts: Any = drawn.get_facecolor(), drawn.get_edgecolor(), drawn.get_linewidth()
+    if isinstance(artist, Line2D):
+        line = artist.get_color(), artist.get_linestyle(), artist.get_linewidth(), artist.get_alpha()
+        return line, artist.get_marker(), artist.get_markersize()
+    parts: Any = artist.get_facecolor(), artist.get_edgecolor(), artist.get_linewidth()
     return [np.ravel(part).tolist() for part in parts]

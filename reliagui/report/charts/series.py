@@ -39,25 +39,25 @@ class SeriesPainter:
         return list(self._bars() if self.chart.categories else self._curves())
 
     def _colour(self, index: int) -> str:
-        own = self.chart.series[index].tone
-        return self.theme.tone(index if own is None else own)
+        tone = self.chart.series[index].tone
+        return self.theme.tone(index if tone is None else tone)
 
     def _curves(self) -> Iterator[Entry]:
         """Draw a chart that has numbers along x: lines, steps, points and vertical bars."""
         axes, chart, theme = self.axes, self.chart, self.theme
         floor = _floor(chart)
         drawn = [_drawable(series, chart, floor) for series in chart.series]
-        bars = any(series.look == "bars" for series in chart.series)
+        has_bars = any(series.look == "bars" for series in chart.series)
         xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
         edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
-        ys = np.concatenate([[0] if bars and not chart.y.log else [], *(y for _, y in drawn)])
+        ys = np.concatenate([[0] if has_bars and not chart.y.log else [], *(y for _, y in drawn)])
         ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in edges)])
         low, high = limits_of(xs, chart.x.log, 0.02)
-        axes.set_xlim((low - 0.5, high + 0.5) if bars else (low, high))
+        axes.set_xlim((low - 0.5, high + 0.5) if has_bars else (low, high))
         low, high = limits_of(ys, chart.y.log, 0.06)
         if chart.y.weibull:
             low, high = weibull_paper.share_at(limits_of(weibull_paper.height_of(ys), False, 0.03))
-        axes.set_ylim(0 if bars and not chart.y.log else low, high)
+        axes.set_ylim(0 if has_bars and not chart.y.log else low, high)
         for index, (series, (x, y)) in enumerate(zip(chart.series, drawn, strict=True)):
             colour = self._colour(index)
             if series.look == "dots":
@@ -76,16 +76,17 @@ class SeriesPainter:
             )  # fmt: skip
             yield line, series.label
         yield from self._bands()
-        lines = 0
+        line_marks = 0
         for mark in chart.marks:
             if mark.until is None:
-                yield axes.axvline(mark.x, color=theme.ink, linewidth=1, linestyle=_DASHES[lines % 3]), mark.label
-                lines += 1
+                yield axes.axvline(mark.x, color=theme.ink, linewidth=1, linestyle=_DASHES[line_marks % 3]), mark.label
+                line_marks += 1
             else:
                 yield axes.axvspan(mark.x, mark.until, color=theme.tone(GREEN), alpha=0.16, linewidth=0), mark.label
 
     def _bands(self) -> Iterator[Entry]:
-        labels = {""}
+        """Draw the band of each series that has one: whiskers on bars, and shading around a curve."""
+        labels = {""}  # Each label gets one entry in the legend, and the empty label gets none.
         for index, series in enumerate(self.chart.series):
             if series.band and series.look == "bars":
                 yield self._whiskers(*series.band), series.band_label
@@ -105,6 +106,7 @@ class SeriesPainter:
         """Draw a whisker from `low` to `high` across the end of each bar."""
         sideways, gaps = bool(self.chart.categories), np.full(len(places), np.nan)
         floor = (self.axes.get_xlim() if sideways else self.axes.get_ylim())[0]
+        # All the whiskers are one line, in which a NaN separates each from the next.
         along, across = np.repeat(places, 3), np.column_stack([*np.maximum([low, high], floor), gaps]).ravel()
         line = (across, along, "|-") if sideways else (along, across, "_-" if len(places) <= 40 else "-")
         return self.axes.plot(*line, color=self.theme.ink, linewidth=1)[0]

@@ -1,4 +1,4 @@
-"""Words the tooltip of a point on a chart."""
+"""Builds the text of the tooltip for a point on a chart."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from reliagui.report.model import Chart, LabelledBars, Series
 
 def reading_at(chart: Chart, x: float, y: float) -> str:
     """Return the value of each series that is nearest to a point, which is given in the units of the axes."""
-    along, lines = y if chart.categories else x, []
+    along = y if chart.categories else x  # A chart by category lies on its side.
+    lines: list[str] = []
     for series in chart.series[:12]:
         if not len(series.x):
             continue
@@ -20,7 +21,8 @@ def reading_at(chart: Chart, x: float, y: float) -> str:
             where = chart.categories[nearest]
         else:
             where = f"{chart.x.label} {chart.x.style.show(float(series.x[nearest]))} {chart.x.unit}".strip()
-        lines += [where] if where not in lines else []
+        if where not in lines:
+            lines.append(where)
         label = series.end_labels[nearest] if isinstance(series, LabelledBars) else series.label
         lines.append(f"  {label}: {value}")
     return "\n".join(lines)

@@ -91,6 +91,8 @@ class Connector:
 
 @dataclass(frozen=True)
 class Diagram:
+    """Shapes and the connectors between them, which are its `links`. `note` is printed under it."""
+
     title: str
     shapes: Sequence[Shape]
     links: Sequence[Connector] = ()
@@ -98,7 +100,7 @@ class Diagram:
 
     @property
     def full_note(self) -> str:
-        """The note for a diagram that is shown whole. In parts, its triangles have another meaning."""
+        """The note, with a sentence on any transfer triangles. A `DiagramPart` uses `note`, as its triangles differ."""
         if any(shape.form == "transfer" for shape in self.shapes):
             return f"{self.note} A triangle marks a gate that is not opened there.".strip()
         return self.note
@@ -147,7 +149,7 @@ def wrapped(text: str, width: float, most_lines: int = 2) -> str:
             break
         cut = rest.rfind(" ", 1, fits + 1)
         if cut < 0:
-            # A name such as Relay_A_fails breaks after a separator, unless that would cost its end.
+            # A name such as Relay_A_fails breaks after a separator, if the rest then fits on one line.
             after = 1 + max(rest.rfind(separator, 1, fits) for separator in "_-/")
             cut = after if text_width(rest[after:]) <= width else -1
         lines.append(rest[: cut if cut > 0 else fits])

@@ -74,12 +74,12 @@ def _size(text: str, detail: str) -> Point:
 
 def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
     """Return the nodes in layers by their distance from the start, each in an order that has few crossings."""
-    onward: dict[str, list[str]] = {key: [] for key in keys}
-    around: dict[str, list[str]] = {key: [] for key in keys}
+    successors: dict[str, list[str]] = {key: [] for key in keys}
+    neighbours: dict[str, list[str]] = {key: [] for key in keys}
     for arc in arcs:
-        onward[arc.source].append(arc.target)
-        around[arc.source].append(arc.target)
-        around[arc.target].append(arc.source)
+        successors[arc.source].append(arc.target)
+        neighbours[arc.source].append(arc.target)
+        neighbours[arc.target].append(arc.source)
     layers: list[list[str]] = []
     seen: set[str] = set()
     for key in keys:
@@ -87,12 +87,12 @@ def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
         while layer:
             seen.update(layer)
             layers.append(layer)
-            layer = list(dict.fromkeys(other for member in layer for other in onward[member] if other not in seen))
+            layer = list(dict.fromkeys(other for member in layer for other in successors[member] if other not in seen))
     # Pulling each node towards its neighbours removes most crossings.
     for _ in range(3):
         for layer in layers[1:]:
             height = {key: i - len(other) / 2 for other in layers for i, key in enumerate(other)}
-            layer.sort(key=lambda key: float(np.mean([height[other] for other in around[key] or [key]])))
+            layer.sort(key=lambda key: float(np.mean([height[other] for other in neighbours[key] or [key]])))
     return layers
 
 
@@ -104,24 +104,27 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
     layers = _layers(list(sizes), arcs)
     widest, tallest = (max(size[axis] for size in sizes.values()) for axis in (0, 1))
     label = max((text_width(arc.label, SMALL_FONT_PIXELS) for arc in arcs), default=0)
-    across = widest + max(70, label + 44) + 14 * min(10, max(map(len, layers)) - 1)
+    column_step = widest + max(70, label + 44) + 14 * min(10, max(map(len, layers)) - 1)
     fullest = max(map(len, layers))
-    down = tallest + (90 if fullest < 3 else 46 if fullest < 6 else 22)
+    row_step = tallest + (90 if fullest < 3 else 46 if fullest < 6 else 22)
     for column, layer in enumerate(layers):
         for row, key in enumerate(layer):
             if key not in centres:
-                x, y = column * across, (row - (len(layer) - 1) / 2) * down
+                x, y = column * column_step, (row - (len(layer) - 1) / 2) * row_step
                 while any(abs(x - u) < widest + 10 and abs(y - v) < tallest + 10 for u, v in centres.values()):
-                    y += down
+                    y += row_step
                 centres[key] = (x, y)
     return centres
 
 
 def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Connector]:
+    """Return a routed connector for each arc. An arc may be straight only if no other joins the same two nodes."""
     router, index = Router(list(shapes.values())), {key: i for i, key in enumerate(shapes)}
-    between = Counter(frozenset((arc.source, arc.target)) for arc in arcs)
+    arcs_between = Counter(frozenset((arc.source, arc.target)) for arc in arcs)
     curves = [
-        router.route(index[arc.source], index[arc.target], between[frozenset((arc.source, arc.target))] == 1)
+        router.route(
+            index[arc.source], index[arc.target], may_be_straight=arcs_between[frozenset((arc.source, arc.target))] == 1
+        )
         for arc in arcs
     ]
     links, taken = [], router.boxes
@@ -132,12 +135,26 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Connector]:
             taken = np.vstack([taken, spot])
         at = None if spot is None else (float(spot[0] + spot[2]) / 2, float(spot[1] + spot[3]) / 2)
         points = [(x, y) for x, y in curve.tolist()]
-        links.append(Connector(points, True, arc.label, at, arc.tooltip, arc.key, (arc.source, arc.target)))
+        links.append(
+            Connector(
+                points,
+                arrow=True,
+                label=arc.label,
+                label_at=at,
+                tooltip=arc.tooltip,
+                key=arc.key,
+                ends=(arc.source, arc.target),
+            )
+        )
     return links
 
 
 def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -> _Array | None:
-    """Return a box on the curve that covers no node or label and as few other arcs as possible, or None."""
+    """Return a box on the curve that covers no node or label and as few other arcs as possible, or None.
+
+    A box is (left, top, right, bottom). `taken` has the boxes of the nodes and the earlier labels, and `other_curves`
+    the points of all the other arcs.
+    """
     half = np.array([text_width(label, SMALL_FONT_PIXELS) / 2 + 1, SMALL_FONT_PIXELS / 2 + 1])
     spots = curve[[round(spot * (len(curve) - 1)) for spot in _LABEL_SPOTS]]
     candidates = np.hstack([spots - half, spots + half])

@@ -34,13 +34,13 @@ def font_family() -> str:
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
-    chosen = QFont(font_family())
-    chosen.setPixelSize(pixels)
-    chosen.setBold(bold)
-    chosen.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    highlighted_keys = QFont(font_family())
+    highlighted_keys.setPixelSize(pixels)
+    highlighted_keys.setBold(bold)
+    highlighted_keys.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     # With ligatures, a search of the PDF for "field" would find nothing.
-    chosen.setFeature(QFont.Tag("liga"), 0)
-    return chosen
+    highlighted_keys.setFeature(QFont.Tag("liga"), 0)
+    return highlighted_keys
 
 
 def blend(base: str, over: str, share: float) -> QColor:
@@ -70,42 +70,43 @@ def paint_diagram(
         shapes = [s for s in shapes if s.x < right and s.x + s.width > left and s.y < bottom and s.y + s.height > top]
         links = [link for link in links if _crosses(link, left, top, right, bottom)]
 
-    chosen = {selected, *also} - {""}
+    highlighted_keys = {selected, *also} - {""}
 
-    def picked(link: Connector) -> bool:
+    def is_highlighted(link: Connector) -> bool:
         return bool(selected) and (selected in link.ends or selected == link.key)
 
-    fading = any(selected in link.ends for link in links)
+    fades_other_links = any(selected in link.ends for link in links)
 
     def ink(link: Connector) -> QColor:
-        if picked(link):
+        if is_highlighted(link):
             return QColor(theme.tone(BLUE))
-        return blend(theme.paper, theme.muted, 0.3 if fading else 1)
+        return blend(theme.paper, theme.muted, 0.3 if fades_other_links else 1)
 
     for shape in shapes:
         if shape.form == "frame":
-            _frame(painter, shape, theme, shape.key in chosen, readable)
-    for link in sorted(links, key=picked):
-        _line(painter, link, ink(link), 2 if picked(link) else 1.1)
+            _paint_frame(painter, shape, theme, shape.key in highlighted_keys, readable)
+    for link in sorted(links, key=is_highlighted):
+        _paint_line(painter, link, ink(link), 2 if is_highlighted(link) else 1.1)
     painter.setFont(font(SMALL_FONT_PIXELS))
     for link in links:
-        if link.label_at and readable and (picked(link) or not fading):
+        if link.label_at and readable and (is_highlighted(link) or not fades_other_links):
             width = text_width(link.label, SMALL_FONT_PIXELS) + 1
             box = QRectF(link.label_at[0] - width / 2, link.label_at[1] - 6, width, 12)
             painter.fillRect(box, QColor(theme.paper))
-            painter.setPen(ink(link) if picked(link) else QColor(theme.ink))
+            painter.setPen(ink(link) if is_highlighted(link) else QColor(theme.ink))
             painter.drawText(box, _CENTRED, link.label)
     for shape in shapes:
         if shape.form != "frame":
-            _shape(painter, shape, theme, shape.key in chosen, readable)
+            _paint_shape(painter, shape, theme, shape.key in highlighted_keys, readable)
 
 
 def _crosses(link: Connector, left: float, top: float, right: float, bottom: float) -> bool:
+    """Return whether the bounding box of a connector meets this rectangle."""
     xs, ys = zip(*link.points, strict=True)
     return bool(min(xs) <= right and max(xs) >= left and min(ys) <= bottom and max(ys) >= top)
 
 
-def _line(painter: QPainter, link: Connector, colour: QColor, width: float) -> None:
+def _paint_line(painter: QPainter, link: Connector, colour: QColor, width: float) -> None:
     painter.setPen(QPen(colour, width))
     painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in link.points]))
     if link.arrow:
@@ -117,7 +118,7 @@ def _line(painter: QPainter, link: Connector, colour: QColor, width: float) -> N
         painter.drawPolygon(QPolygonF([QPointF(x, y), *wings]))
 
 
-def _frame(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
+def _paint_frame(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
     box = QRectF(shape.x, shape.y, shape.width, shape.height)
     colour = QColor(theme.error if shape.faulty else theme.tone(BLUE) if selected else theme.muted)
     edge = colour if selected or shape.faulty else blend(theme.paper, theme.muted, 0.45)
@@ -130,7 +131,7 @@ def _frame(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readab
         painter.drawText(box.adjusted(5, 2, 0, 0), Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, shape.text)
 
 
-def _shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
+def _paint_shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
     box = QRectF(shape.x, shape.y, shape.width, shape.height)
     edge = theme.error if shape.faulty else theme.muted if shape.tone is None else theme.tone(shape.tone)
     fill = blend(theme.paper, edge, 0.06 if shape.tone is None else 0.2)
@@ -168,6 +169,7 @@ def _rounded(radius: float) -> Callable[[QRectF], QPainterPath]:
 
 
 def _at(box: QRectF, across: float, down: float) -> QPointF:
+    """Return the point at these fractions of the box's width and height."""
     return QPointF(box.left() + across * box.width(), box.top() + down * box.height())
 
 

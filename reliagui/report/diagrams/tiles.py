@@ -43,6 +43,7 @@ def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:
     left, top, own_width, own_height = diagram.bounds()
     boxes = [shape for shape in diagram.shapes if shape.form != "frame"]
     labels = [(link.label_at, text_width(link.label, SMALL_FONT_PIXELS) / 2) for link in diagram.links if link.label_at]
+    # For each direction: the spans that the boxes take, and those that the labels take.
     across = [(box.x, box.x + box.width) for box in boxes], [(x - reach, x + reach) for (x, _), reach in labels]
     down = [(box.y, box.y + box.height) for box in boxes], [(y - 6, y + 6) for (_, y), _ in labels]
     columns, rows = _spans(left, left + own_width, width, *across), _spans(top, top + own_height, height, *down)
@@ -63,8 +64,8 @@ def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:
 def _spans(start: float, end: float, room: float, boxes: Sequence[_Span], labels: Sequence[_Span]) -> list[_Span]:
     """Return the spans of at most `room` that cover one direction from `start` to `end`.
 
-    Each ends in a gap between the boxes if there is one. What its edge still cuts is whole in the next span, which then
-    overlaps it.
+    Each ends in a gap between the boxes if there is one. If an edge still cuts a box or a label, the next span starts
+    before that box or label, so that it is printed whole there.
     """
     spans, taken = [], [*boxes, *labels]
     while end - start > room + 1e-6:
@@ -77,4 +78,5 @@ def _spans(start: float, end: float, room: float, boxes: Sequence[_Span], labels
 
 
 def _cut(spans: Sequence[_Span], at: float) -> list[_Span]:
+    """Return the spans that an edge at this place would cut."""
     return [(low, high) for low, high in spans if low < at < high]

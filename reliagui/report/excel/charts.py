@@ -31,7 +31,7 @@ def chart_cells(chart: Chart) -> ChartCells:
     chart = _on_log_paper(chart) if chart.y.weibull else _with_band_edges(chart)
     stride = math.ceil(max(len(series.x) for series in chart.series) / _CHART_POINTS) or 1
     columns: list[Column] = []
-    values: list[list[Any]] = []
+    values: list[list[Any]] = []  # The cells of each column. Series i has its x in column 2i, and its y in 2i + 1.
     for series in chart.series:
         x, y = (
             list(chart.categories or series.x[::stride]),
@@ -44,11 +44,11 @@ def chart_cells(chart: Chart) -> ChartCells:
             x, y = [at for at in x for _ in range(2)][1:], [value for value in y for _ in range(2)][:-1]
         columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(series.label, chart.y.style)]
         values += [x, [value if math.isfinite(value) and (value > 0 or not chart.y.log) else None for value in y]]
-    shown = [value for column in values[1::2] for value in column if value is not None]
-    for mark in chart.marks if shown else ():
+    y_values = [value for column in values[1::2] for value in column if value is not None]
+    for mark in chart.marks if y_values else ():
         for at in filter(None, (mark.x, mark.until)):
             columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(mark.label, chart.y.style)]
-            values += [[at, at], [min(shown), max(shown)]]
+            values += [[at, at], [min(y_values), max(y_values)]]
     lengths = [len(x) for x in values[::2]]
     for series in chart.series:
         if isinstance(series, LabelledBars):
@@ -59,9 +59,9 @@ def chart_cells(chart: Chart) -> ChartCells:
     table = Table(title, columns, rows_of(*(column + [None] * (count - len(column)) for column in values)))
 
     def native(book: Any, sheet: str, top: int, headings: int) -> Any:
-        return _native(book, sheet, chart, lengths, min(shown), (top, headings))
+        return _native(book, sheet, chart, lengths, min(y_values), (top, headings))
 
-    return ChartCells(table, _values_heading(chart), native if shown else None)
+    return ChartCells(table, _values_heading(chart), native if y_values else None)
 
 
 def _values_heading(chart: Chart) -> str:
@@ -70,7 +70,7 @@ def _values_heading(chart: Chart) -> str:
 
 def _on_log_paper(chart: Chart) -> Chart:
     """Return a Weibull plot as the cumulative hazard on a logarithmic axis, which Excel can draw."""
-    series = [replace(own, y=[-math.log1p(-share) for share in own.y]) for own in chart.series]
+    series = [replace(each, y=[-math.log1p(-share) for share in each.y]) for each in chart.series]
     return replace(chart, y=Axis("Cumulative hazard, −ln(1 − share failed)", log=True), series=series)
 
 
@@ -87,7 +87,11 @@ def spans_table(chart: Chart) -> Table:
 
 
 def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: float, rows: tuple[int, int]) -> Any:
-    """Return the XlsxWriter chart. `lengths` has the rows of each series, and `least` is the smallest y.
+    """Return the XlsxWriter chart.
+
+    `lengths` has the number of points of each series and then of each mark, and `least` is the smallest y. `rows` are
+    the rows of the title and of the headings. XlsxWriter takes a cell as [sheet, row, column], and a range as [sheet,
+    first row, first column, last row, last column].
 
     The texts come with a copy as `data`, without which LibreOffice shows "Chart Title".
     """
@@ -97,8 +101,8 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
     native = book.add_chart(kind | ({"subtype": "stacked"} if chart.stacked else {}))
     for index, length in enumerate(lengths):
         is_mark, first, last = index >= len(chart.series), headings + 1, headings + max(1, length)
-        own = None if is_mark else chart.series[index].tone
-        colour = LIGHT.tone(index if own is None else own)
+        tone = None if is_mark else chart.series[index].tone
+        colour = LIGHT.tone(index if tone is None else tone)
         line = {"color": colour, "width": 1 if is_mark else 2, "dash_type": "dash" if is_mark else "solid"}
         dots = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         has_dots = not is_mark and (chart.series[index].look == "dots" or (length == 1 and not has_bars))
@@ -112,24 +116,27 @@ def _native(book: Any, sheet: str, chart: Chart, lengths: list[int], least: floa
                 **({} if is_mark else _end_labels(chart.series[index])),
             }
         )
-    along: dict[str, Any] = {
+    x_axis: dict[str, Any] = {
         "name": [sheet, headings, 0],
         "data": [chart.x.heading],
         "label_position": "low",
         "num_format": "General",
         "crossing": "min",
     }
-    up: dict[str, Any] = {
+    y_axis: dict[str, Any] = {
         "name": [sheet, top + 1, 0],
         "data": [_values_heading(chart)],
         "label_position": "low",
         "major_gridlines": {"visible": True, "line": {"color": LIGHT.grid}},
     }
-    up["num_format"] = "0.0E+00" if chart.y.log else "0%" if chart.stacked else "General"
-    along |= {"log_base": 10, "min": 10 ** math.floor(math.log10(min(chart.series[0].x) or 1))} if chart.x.log else {}
-    up |= {"log_base": 10, "crossing": "min", "min": 10.0 ** math.floor(math.log10(least))} if chart.y.log else {}
-    native.set_x_axis(up if chart.categories else along)
-    native.set_y_axis({"reverse": True, "label_position": "low"} if chart.categories else up)
+    y_axis["num_format"] = "0.0E+00" if chart.y.log else "0%" if chart.stacked else "General"
+    if chart.x.log:
+        x_axis |= {"log_base": 10, "min": 10 ** math.floor(math.log10(min(chart.series[0].x) or 1))}
+    if chart.y.log:
+        y_axis |= {"log_base": 10, "crossing": "min", "min": 10.0 ** math.floor(math.log10(least))}
+    # A chart by category lies on its side, so its values run along the horizontal axis.
+    native.set_x_axis(y_axis if chart.categories else x_axis)
+    native.set_y_axis({"reverse": True, "label_position": "low"} if chart.categories else y_axis)
     native.set_title({"name": [sheet, top, 0], "data": [chart.title], "name_font": {"size": 12}})
     native.set_legend({"position": "bottom"} if len(lengths) > 1 else {"none": True})
     native.set_size({"width": 720, "height": 420})

@@ -11,8 +11,8 @@ from reliagui.report.palette import LIGHT, ORANGE, SKY
 
 
 def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], heading: Any) -> None:
-    """Fill a sheet with the chart. `put` writes one cell, and `heading` is the format of the weeks."""
-    looks = {
+    """Fill a sheet with the chart. `put` is `Writer._put`, and `heading` is the cell format of the weeks."""
+    bar_formats = {
         is_pinned: book.add_format({"bg_color": LIGHT.tone(tone), "font_size": 8, "align": "center"})
         for is_pinned, tone in ((False, SKY), (True, ORANGE))
     }
@@ -23,14 +23,14 @@ def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], h
         checkpoint()
         put(sheet, row, 0, bar.name)
         for week in gantt.weeks_of(bar):
-            put(sheet, row, week, "pin" if bar.is_pinned else "out", look=looks[bar.is_pinned])
+            put(sheet, row, week, "pin" if bar.is_pinned else "out", look=bar_formats[bar.is_pinned])
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, gantt.weeks, 3.3)
     sheet.freeze_panes(1, 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     put(sheet, len(gantt.bars) + 2, 0, gantt.title, Style.TEXT, book.add_format({"bold": True}))
-    insert_gantt(sheet, len(gantt.bars) + 3, gantt, 11)
+    insert_gantt(sheet, len(gantt.bars) + 3, gantt, inches_wide=11)
 
 
 def insert_gantt(sheet: Any, row: int, gantt: Gantt, inches_wide: float) -> float:

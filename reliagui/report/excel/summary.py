@@ -19,18 +19,18 @@ from reliagui.report.dossier import (
 from reliagui.report.excel.charts import spans_table
 from reliagui.report.excel.gantt_sheet import insert_gantt
 from reliagui.report.excel.input_marks import CLOSING, NOTES, OPENING, TABLE
-from reliagui.report.excel.workbook import KEPT_WHEN_CUT, SHEET_ROWS, Writer
+from reliagui.report.excel.workbook import KEPT_WHEN_CUT, LINE_POINTS, MAX_ROW_POINTS, SHEET_ROWS, Writer
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table, as_paragraph, in_paragraphs
 from reliagui.report.palette import BLUE, LIGHT
 
-_OWN_SHEETS = 3
+_MOST_INPUT_SHEETS = 3
 """The most tables of inputs that get a sheet each. With its front sheet and its results, a case has five."""
 _WIDTHS = (44, 20, 20, 20, 20)
 """The widths of the columns of a front sheet, in letters."""
 _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
-_DIFFERENCES = 20
+_MOST_DIFFERENCES = 20
 _MOST_COLUMNS = 40
 _NARROWEST, _MEASURED_ROWS = 16, 200
 _SHARED_SHEET = Medium(len, [Spacing(1, padding=3)], widest_heading=0)
@@ -54,113 +54,122 @@ def _shared_widths(tables: Sequence[Table]) -> list[int]:
 
 
 class SummaryWriter(Writer):
-    """Writes a front sheet for each case, from the top down. Several cases also get an overview before them."""
+    """Writes a front sheet for each case, from the top down. Several cases also get an overview before them.
+
+    `_front` is the front sheet that is being written, between `_begin_front` and `_finish_front`. `_next_row` is its
+    next free row, and each method that writes there moves it on. It comes from `Writer`, as do `_summary_sheet` and
+    cell formats such as `_bold`. `prefix` is the number of a case, which begins the names of its sheets, or is empty if
+    there is only one case.
+    """
 
     def __init__(self, book: Any, names_only: bool = False) -> None:
         super().__init__(book, names_only)
-        self._front = self._summary
+        self._front = self._summary_sheet
         self._section = book.add_format({"bold": True, "font_size": 12, "font_color": LIGHT.tone(BLUE)})
         self._muted = book.add_format({"font_color": LIGHT.muted, "text_wrap": True, "valign": "top"})
         self._wrapped = book.add_format({"text_wrap": True})
         self._rule = book.add_format({"bottom": 1})
-        self._verdicts = {
+        self._verdict_looks = {
             standing: book.add_format({"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": shade})
             for standing, shade in VERDICT_SHADES.items()
         }
 
     def write(self, dossier: Dossier) -> None:
         is_single = len(dossier.chapters) == 1
-        self._begin(self._summary, dossier.cover.title)
-        self._paragraph_of(dossier.cover.byline, self._muted)
+        self._begin_front(self._summary_sheet, dossier.cover.title)
+        self._put_paragraph(dossier.cover.byline, self._muted)
         if is_single:
-            self._case(dossier.chapters[0], "", dossier.contents, dossier.comparisons)
+            self._put_case(dossier.chapters[0], "", dossier.contents, dossier.comparisons)
         else:
-            self._overview(dossier)
-        self._paragraph_of(ONLY_A_SUMMARY, self._muted)
+            self._put_overview(dossier)
+        self._put_paragraph(ONLY_A_SUMMARY, self._muted)
         if Section.SIGNATURES in dossier.contents:
-            self._signatures(dossier.cover.author)
-        self._finish()
+            self._put_signatures(dossier.cover.author)
+        self._finish_front()
         for number, chapter in enumerate(() if is_single else dossier.chapters, 1):
-            self._begin(self._sheet(f"{number} {chapter.report.title}"), chapter.heading)
-            self._case(chapter, f"{number} ", dossier.contents, ())
-            self._finish()
+            self._begin_front(self._add_sheet(f"{number} {chapter.report.title}"), chapter.heading)
+            self._put_case(chapter, f"{number} ", dossier.contents, ())
+            self._finish_front()
 
-    def _begin(self, sheet: Any, title: str) -> None:
-        self._front, self._line = sheet, 1
+    def _begin_front(self, sheet: Any, title: str) -> None:
+        self._front, self._next_row = sheet, 1
         sheet.hide_gridlines(2)
         sheet.set_row(0, 24)
         self._put(sheet, 0, 0, title, look=self._large)
 
-    def _finish(self) -> None:
+    def _finish_front(self) -> None:
         """Set the widths of the front sheet last. Its paragraphs are measured for them."""
         for position, width in enumerate(_WIDTHS):
             self._front.set_column(position, position, width)
         self._front.fit_to_pages(1, 0)
 
-    def _overview(self, dossier: Dossier) -> None:
+    def _put_overview(self, dossier: Dossier) -> None:
         for comparison in dossier.comparisons:
-            self._comparison(comparison, dossier.verdict_on(comparison))
+            self._put_comparison(comparison, dossier.verdict_on(comparison))
         for number, chapter in enumerate(dossier.chapters, 1):
-            self._title(f"{number} {chapter.heading}")
+            self._put_title(f"{number} {chapter.heading}")
             if verdict := chapter.conclusion.verdict:
-                self._verdict(verdict)
+                self._put_verdict(verdict)
             if chapter.report.band_note or not dossier.comparison_of(chapter):
-                self._figures(chapter)
+                self._put_key_figures(chapter)
 
-    def _case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
+    def _put_case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
         report, (verdict, findings) = chapter.report, chapter.conclusion
         if not prefix:
-            self._title(chapter.heading)
+            self._put_title(chapter.heading)
         if verdict:
-            self._verdict(verdict)
-        self._figures(chapter)
+            self._put_verdict(verdict)
+        self._put_key_figures(chapter)
         for note in in_paragraphs(findings):
-            self._paragraph_of(note.marked)
+            self._put_paragraph(note.marked)
         for comparison in comparisons:
-            self._comparison(comparison, comparison.conclusion or comparison.extremes)
+            self._put_comparison(comparison, comparison.conclusion or comparison.extremes)
         inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
         series = report.series() if Section.INPUTS in contents else ()
-        apart = [*series, *(table for table in inputs if table.is_importable)][:_OWN_SHEETS]
-        sheets = {id(table): self._table(prefix, table) for table in sorted(apart, key=lambda t: not t.is_importable)}
+        with_own_sheet = [*series, *(table for table in inputs if table.is_importable)][:_MOST_INPUT_SHEETS]
+        sheets = {
+            id(table): self._table_sheet(prefix, table)
+            for table in sorted(with_own_sheet, key=lambda t: not t.is_importable)
+        }
         for sheet in sheets.values():
             sheet.fit_to_pages(1, 0)
-        self._results(chapter, prefix, contents)
+        self._put_results(chapter, prefix, contents)
         if chapter.assumptions:
-            self._title("What the model leaves out")
-            self._paragraph_of(chapter.assumptions)
+            self._put_title("What the model leaves out")
+            self._put_paragraph(chapter.assumptions)
         if Section.INPUTS in contents:
-            self._inputs(chapter, [*inputs, *series], sheets)
+            self._put_inputs(chapter, [*inputs, *series], sheets)
         if Section.METHOD in contents:
-            self._title("Method and assumptions")
+            self._put_title("Method and assumptions")
             for text in report.method:
-                self._paragraph_of(text, self._muted)
+                self._put_paragraph(text, self._muted)
 
-    def _inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
+    def _put_inputs(self, chapter: Chapter, tables: Sequence[Table], sheets: Mapping[int, Any]) -> None:
         """Write the tables of inputs between the marks that the importer looks for.
 
         `sheets` has the sheet of each table that has one of its own, by the id of the table. Such a table is only
         linked.
         """
-        self._title(OPENING + chapter.heading)
+        self._put_title(OPENING + chapter.heading)
         for table in sorted(tables, key=lambda table: id(table) not in sheets):
             if sheet := sheets.get(id(table)):
-                self._put_link(self._front, self._line, TABLE + table.title, sheet)
-                self._put(self._front, self._line, 1, sheet.name)
-                self._line += 1
+                self._put_link(self._front, self._next_row, TABLE + table.title, sheet)
+                self._put(self._front, self._next_row, 1, sheet.name)
+                self._next_row += 1
             else:
                 self._front_table(replace(table, title=TABLE + table.title), self._bold, SHEET_ROWS // 2)
-        self._line += 1
-        self._paragraph_of(CLOSING, self._muted)
+        self._next_row += 1
+        self._put_paragraph(CLOSING, self._muted)
         if chapter.report.notes:
-            self._paragraph_of(NOTES + chapter.report.notes)
+            self._put_paragraph(NOTES + chapter.report.notes)
 
-    def _results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
+    def _put_results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
         """Write the sheet of results. The chart that shows why is on the front, and its numbers here."""
         blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
         if chapter.report.in_summary and Section.RESULTS in contents:
-            # A list of work is handed out by itself.
+            # A list of work gets its own sheet, so that it can be printed alone.
             for table in (table for table in chapter.summary_tables if not table.stands_for):
-                self._table(prefix, table).fit_to_pages(1, 0)
+                self._table_sheet(prefix, table).fit_to_pages(1, 0)
         tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
         blocks += [block for page in tools for block in chapter.blocks(page, ALL_PICTURES) if isinstance(block, Table)]
         why = chapter.why[1] if chapter.why else None
@@ -168,26 +177,28 @@ class SummaryWriter(Writer):
             blocks.append(spans_table(why))
             why = None
         if isinstance(why, Gantt) and not self._names_only:
-            self._title(why.title)
-            self._line += math.ceil(insert_gantt(self._front, self._line, why, 9) * 72 / 15)
+            self._put_title(why.title)
+            self._next_row += math.ceil(
+                insert_gantt(self._front, self._next_row, why, inches_wide=9) * 72 / LINE_POINTS
+            )
         if not blocks and not isinstance(why, Chart):
             return
-        sheet, row = self._sheet(f"{prefix}Results"), 0
+        sheet, row = self._add_sheet(f"{prefix}Results"), 0
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         widths = _shared_widths(blocks)
         for table in blocks:
-            row = self._stacked(sheet, table, row, widths, self._section)
+            row = self._put_stacked_table(sheet, table, row, widths, self._section)
             if table.note:
                 self._put(sheet, row, 0, table.note)
             row += 1 + bool(table.note)
-        if isinstance(why, Chart) and (native := self._chart_cells(sheet, why, row, row + 2)[0]):
-            self._front.insert_chart(self._line + 1, 0, native)
-            self._line += _CHART_ROWS
+        if isinstance(why, Chart) and (native := self._put_chart_cells(sheet, why, row, row + 2)[0]):
+            self._front.insert_chart(self._next_row + 1, 0, native)
+            self._next_row += _CHART_ROWS
         for position, width in enumerate(widths):
             sheet.set_column(position, position, width)
 
-    def _stacked(
+    def _put_stacked_table(
         self, sheet: Any, table: Table, top: int, widths: Sequence[int], title_look: Any, most_rows: int = KEPT_WHEN_CUT
     ) -> int:
         """Write a table that shares its columns with others, and return the first free row. Its texts wrap."""
@@ -200,70 +211,72 @@ class SummaryWriter(Writer):
         for row, cells in enumerate(([column.heading for column in table.columns], *rows), top + 1):
             wrapping = cells[:-1] if has_remark else cells
             lines = max(1 + len(cell) // widths[min(at, len(widths) - 1)] for at, cell in enumerate(wrapping))
-            sheet.set_row(row, min(409, 15 * lines))
+            sheet.set_row(row, min(MAX_ROW_POINTS, LINE_POINTS * lines))
         self._put(sheet, top, 0, title, look=title_look)
-        self._grid(sheet, table, top + 1, count, self._wrapped, has_remark)
+        self._put_rows(sheet, table, top + 1, count, self._wrapped, has_remark)
         return top + count + 2
 
     def _front_table(self, table: Table, title_look: Any, most_rows: int = KEPT_WHEN_CUT) -> None:
-        self._line = self._stacked(self._front, table, self._line + 1, _WIDTHS, title_look, most_rows)
-        self._paragraph_of(table.note, self._muted)
+        self._next_row = self._put_stacked_table(self._front, table, self._next_row + 1, _WIDTHS, title_look, most_rows)
+        self._put_paragraph(table.note, self._muted)
 
-    def _comparison(self, comparison: SideBySide, conclusion: Sequence[Note]) -> None:
+    def _put_comparison(self, comparison: SideBySide, conclusion: Sequence[Note]) -> None:
         """Write the comparison of the cases of one kind. The first note of the `conclusion` is its verdict."""
-        self._line += 1
+        self._next_row += 1
         if conclusion:
-            self._verdict(conclusion[0])
+            self._put_verdict(conclusion[0])
         for note in in_paragraphs(conclusion[1:]):
-            self._paragraph_of(note.marked)
-        self._paragraph_of(as_paragraph(comparison.chances))
-        few = [block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _DIFFERENCES]
+            self._put_paragraph(note.marked)
+        self._put_paragraph(as_paragraph(comparison.chances))
+        few = [
+            block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _MOST_DIFFERENCES
+        ]
         for table in (*comparison.tables, *few):
             self._front_table(table, self._section)
-        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _DIFFERENCES):
-            self._paragraph_of(
+        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _MOST_DIFFERENCES):
+            self._put_paragraph(
                 f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted
             )
 
-    def _figures(self, chapter: Chapter) -> None:
+    def _put_key_figures(self, chapter: Chapter) -> None:
         sheet = self._front
         if chapter.report.band_note:
-            self._band_headings(sheet, self._line)
-            self._line += 1
+            self._put_band_headings(sheet, self._next_row)
+            self._next_row += 1
         for figure in chapter.figures:
-            sheet.set_row(self._line, 15 * (1 + len(figure.label) // _WIDTHS[0]))
-            self._put(sheet, self._line, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
-            self._put(sheet, self._line, 1, figure.value, figure.style, self._right)
+            sheet.set_row(self._next_row, LINE_POINTS * (1 + len(figure.label) // _WIDTHS[0]))
+            self._put(sheet, self._next_row, 0, figure.label[:1].upper() + figure.label[1:], look=self._paragraph)
+            self._put(sheet, self._next_row, 1, figure.value, figure.style, self._right)
             if isinstance(figure.value, int | float):
-                self._put(sheet, self._line, 2, figure.unit or None, look=self._indented)
-            self._band(sheet, self._line, figure)
-            self._line += 1
-        self._paragraph_of(chapter.report.band_note, self._muted)
-        self._line += 1
+                self._put(sheet, self._next_row, 2, figure.unit or None, look=self._indented)
+            self._put_band(sheet, self._next_row, figure)
+            self._next_row += 1
+        self._put_paragraph(chapter.report.band_note, self._muted)
+        self._next_row += 1
 
-    def _signatures(self, author: str) -> None:
-        self._line += 1
+    def _put_signatures(self, author: str) -> None:
+        self._next_row += 1
         for role, name in (("Prepared (name, date, signature)", author), ("Checked (name, date, signature)", "")):
-            self._front.set_row(self._line, 30)
-            self._put(self._front, self._line, 0, role, look=self._bold)
-            self._across(1, name, self._rule)
+            self._front.set_row(self._next_row, 30)
+            self._put(self._front, self._next_row, 0, role, look=self._bold)
+            self._put_merged(1, name, self._rule)
 
-    def _title(self, text: str) -> None:
-        self._put(self._front, self._line + 1, 0, text, look=self._section)
-        self._line += 2
+    def _put_title(self, text: str) -> None:
+        self._put(self._front, self._next_row + 1, 0, text, look=self._section)
+        self._next_row += 2
 
-    def _verdict(self, note: Note) -> None:
-        self._paragraph_of(note.marked, self._verdicts[note.standing], spare=12)
+    def _put_verdict(self, note: Note) -> None:
+        self._put_paragraph(note.marked, self._verdict_looks[note.standing], spare=12)
 
-    def _paragraph_of(self, text: str, look: Any = None, spare: int = 2) -> None:
+    def _put_paragraph(self, text: str, look: Any = None, spare: int = 2) -> None:
         if text:
             lines = sum(1 + len(line) // _LETTERS_A_LINE for line in text.split("\n"))
-            self._front.set_row(self._line, min(409, 15 * lines + spare))
-            self._across(0, text, look or self._paragraph)
+            self._front.set_row(self._next_row, min(MAX_ROW_POINTS, LINE_POINTS * lines + spare))
+            self._put_merged(0, text, look or self._paragraph)
 
-    def _across(self, first_column: int, text: str, look: Any) -> None:
+    def _put_merged(self, first_column: int, text: str, look: Any) -> None:
         """Write a text across the front sheet, from this column on."""
         # Merged empty and then written, so that the text is never taken for a formula.
-        self._front.merge_range(self._line, first_column, self._line, len(_WIDTHS) - 1, "", look)
-        self._put(self._front, self._line, first_column, text, look=look)
-        self._line += 1
+        self._front.merge_range(self._next_row, first_column, self._next_row, len(_WIDTHS) - 1, "", look)
+        self._put(self._front, self._next_row, first_column, text, look=look)
+        self._next_row += 1

@@ -1,6 +1,8 @@
 """Writes an Excel workbook with real numbers, frozen headings and native charts.
 
 `Writer` has what the summary (`summary.py`) and the full workbook (`full.py`) share.
+
+A `look` is an XlsxWriter cell format. Rows and columns are counted from 0.
 """
 
 import contextlib
@@ -26,6 +28,8 @@ SHEET_ROWS = 2**20 - 4
 """The most rows of a table that fit on a sheet, with its heading and its note."""
 KEPT_WHEN_CUT = 10_000
 """The rows that are written of a table that has more."""
+LINE_POINTS, MAX_ROW_POINTS = 15, 409
+"""The height of one line of text, and the greatest height that Excel allows for a row."""
 _LONGEST_TEXT = 32_000
 _OWN_SHEET = Medium(len, [Spacing(1, padding=4)], widest_heading=30)
 _NARROWEST, _WIDEST = 12, 90
@@ -49,7 +53,7 @@ def as_workbook(dossier: Dossier, writer: type["Writer"]) -> bytes:
             writer(book).write(dossier)
             book.close()
         except FileCreateError as error:
-            raise error.args[0] from None
+            raise error.args[0] from None  # XlsxWriter has wrapped the OSError.
         finally:
             # After a failure each sheet's file is still open, and Windows cannot remove an open file.
             for file in (file for sheet in book.worksheets() for file in (sheet.row_data_fh, sheet.fh) if file):
@@ -90,9 +94,12 @@ class Writer:
         """With `names_only` the sheets are made, and the rows of their tables are not."""
         self._book, self._names_only = book, names_only
         self._widths: dict[tuple[str, int], float] = {}
+        """The width of each column so far, by the name of the sheet and the column."""
         self._formats: dict[str, Any] = {}
-        self._names = {"history"}
-        self._summary, self._line = self._sheet("Summary"), 0
+        """The cell formats of numbers, by format code."""
+        self._names = {"history"}  # The names that are taken, in lower case. Excel reserves this one.
+        self._summary_sheet, self._next_row = self._add_sheet("Summary"), 0
+        """The first sheet, and the next free row of the sheet that a subclass is filling with text."""
         self._bold = book.add_format({"bold": True})
         self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         heading = {"bold": True, "bg_color": "#e4ebf2", "bottom": 1, "text_wrap": True, "valign": "top"}
@@ -106,7 +113,7 @@ class Writer:
     def write(self, dossier: Dossier) -> None:
         raise NotImplementedError
 
-    def _sheet(self, title: str) -> Any:
+    def _add_sheet(self, title: str) -> Any:
         """Add a sheet whose name is as near to the title as Excel allows, and unlike every other."""
         stem = " ".join(re.sub(r"[\[\]:*?/\\'!#\x00-\x1f\U00010000-\U0010ffff]", " ", title).split()) or "Sheet"
         name, number = stem[:31].strip(), 1
@@ -143,27 +150,27 @@ class Writer:
         sheet.write_url(row, 0, f"internal:'{target.name}'!A1", string="link")
         self._put(sheet, row, 0, text, look=self._book.get_default_url_format())
 
-    def _band_headings(self, sheet: Any, row: int) -> None:
+    def _put_band_headings(self, sheet: Any, row: int) -> None:
         for column, heading in ((3, "5 %"), (4, "95 %")):
             self._put(sheet, row, column, heading, look=self._book.add_format({"bold": True, "align": "right"}))
 
-    def _band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
+    def _put_band(self, sheet: Any, row: int, figure: KeyFigure) -> None:
         """Write the two ends of a key figure's band beside it."""
         for column, end in enumerate(figure.band or (), 3):
             if isinstance(figure.value, AgainstTarget) and end is not None:
                 end = figure.value.likewise(end)
             self._put(sheet, row, column, figure.band_end(end) if figure.style is Style.DURATION else end, figure.style)
 
-    def _table(self, prefix: str, table: Table) -> Any:
+    def _table_sheet(self, prefix: str, table: Table) -> Any:
         """Write a table on a sheet of its own, and return the sheet."""
-        sheet = self._sheet(prefix + (table.sheet_name or table.title))
+        sheet = self._add_sheet(prefix + (table.sheet_name or table.title))
         count = len(table.rows) if len(table.rows) <= SHEET_ROWS else KEPT_WHEN_CUT
-        self._grid(sheet, table, 0, count)
+        self._put_rows(sheet, table, 0, count)
         if note := f"{cut_note(table)} {table.note}".strip() if count < len(table.rows) else table.note:
             self._put(sheet, count + 2, 0, note)
         return sheet
 
-    def _grid(
+    def _put_rows(
         self, sheet: Any, table: Table, top: int, count: int, text_look: Any = None, runs_on: bool = False
     ) -> None:
         """Write the headings in row `top`, and the first `count` rows under them.
@@ -173,8 +180,10 @@ class Writer:
         sample = [table.shown(row) for row in range(min(count, 30))]
         # Text that follows a number would touch it.
         is_text = [column.style is Style.TEXT for column in table.columns]
-        after_numbers = {at: self._indented for at in range(1, len(is_text)) if is_text[at] and not is_text[at - 1]}
-        looks = [after_numbers.get(at, text_look or (None if own else self._right)) for at, own in enumerate(is_text)]
+        after_numbers = {at for at in range(1, len(is_text)) if is_text[at] and not is_text[at - 1]}
+        looks = [text_look or (None if has_text else self._right) for has_text in is_text]
+        for position in after_numbers:
+            looks[position] = self._indented
         if runs_on and len(looks) - 1 not in after_numbers:
             looks[-1] = None
         wanted = roomiest(measure_columns(table.columns, sample, len), _OWN_SHEET).widths
@@ -196,7 +205,7 @@ class Writer:
                 elif cell != "":
                     self._put(sheet, top + 1 + row, position, cell, table.style_of(row, position), looks[position])
 
-    def _chart_cells(self, sheet: Any, chart: Chart, top: int, headings: int) -> tuple[Any, int]:
+    def _put_chart_cells(self, sheet: Any, chart: Chart, top: int, headings: int) -> tuple[Any, int]:
         """Write a chart's title in row `top`, and its numbers from row `headings` on.
 
         Return the native chart, or None if there is nothing to draw, and the first free row.
@@ -204,6 +213,6 @@ class Writer:
         cells = chart_cells(chart)
         self._put(sheet, top, 0, cells.table.title, look=self._bold)
         self._put(sheet, top + 1, 0, cells.axis_heading)
-        self._grid(sheet, cells.table, headings, len(cells.table.rows))
+        self._put_rows(sheet, cells.table, headings, len(cells.table.rows))
         native = cells.native(self._book, sheet.name, top, headings) if cells.native else None
         return native, headings + len(cells.table.rows) + 1

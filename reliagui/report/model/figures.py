@@ -1,4 +1,7 @@
-"""Single values of a report, and the styles in which they are shown."""
+"""Single values of a report, and the styles in which they are shown.
+
+"Figure" means a number here, never a picture.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +16,15 @@ from reliagui.core.rounding import TYPED_DIGITS, USUAL_DIGITS, Scale, column_rou
 
 Cell = str | int | float | None
 _DURATION_BAND_DIGITS = 2
+_MINUTES_PER_DAY = 1440
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
 class Abridged:
-    """A str or a number that a page shows without its last digits. A workbook and a copy get all the digits."""
+    """A mixin for a str or a number that a page shows as the shorter text `shown`.
+
+    A workbook and the clipboard get the value itself, with all its digits.
+    """
 
     @property
     def shown(self) -> str:
@@ -25,7 +32,7 @@ class Abridged:
 
 
 class Written(Abridged, str):
-    """Numbers with their units as they are stored, which a page shows with the reader's marks."""
+    """A text of stored numbers and units, such as "1.5 h", which a page shows with the locale's decimal mark."""
 
     @property
     def shown(self) -> str:
@@ -60,7 +67,7 @@ class Style(Enum):
         return "percent" if self is Style.PERCENT else "probability" if self is Style.PROBABILITY else "number"
 
     def show(self, value: Cell) -> str:
-        """Return a value as it stands in a sentence, without zeros at its end."""
+        """Return a value as it stands in a sentence, without trailing zeros."""
         if isinstance(value, Abridged):
             return formatting.local_stored(value.shown)
         if isinstance(value, str):
@@ -72,13 +79,13 @@ class Style(Enum):
         if self is Style.DURATION:
             return formatting.duration(value)
         if self is Style.DATE:
-            return f"{_EPOCH + datetime.timedelta(minutes=round(value * 1440)):%Y-%m-%d %H:%M}"
+            return f"{_EPOCH + datetime.timedelta(minutes=round(value * _MINUTES_PER_DAY)):%Y-%m-%d %H:%M}"
         if isinstance(value, int) and self.scale == "number":
             return formatting.whole(value)
         return formatting.number(value, self.digits, self.scale)
 
     def alone(self, value: Cell) -> str:
-        """Return a figure that stands by itself, with the zeros at its end that it would have in a column."""
+        """Return a figure that stands by itself, with the trailing zeros that it would have in a column."""
         return self.show(value) if self is Style.PRECISE else self.for_column([value])(value)
 
     def for_column(self, cells: Iterable[Cell]) -> Callable[[Cell], str]:

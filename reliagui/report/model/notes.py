@@ -36,7 +36,11 @@ class Note:
     @property
     def standing(self) -> Literal["met", "unsure", "missed"] | None:
         """How the case stands against its target, or None if the note judges no target."""
-        return None if self.passed is None else "missed" if not self.passed else "unsure" if self.is_unsure else "met"
+        if self.passed is None:
+            return None
+        if not self.passed:
+            return "missed"
+        return "unsure" if self.is_unsure else "met"
 
     @property
     def marked(self) -> str:
@@ -74,8 +78,8 @@ def in_paragraphs(notes: Iterable[Note]) -> list[Note]:
     """Return the notes for print: each run of plain notes becomes one paragraph, and the others stand alone."""
     paragraphs: list[Note] = []
     for is_plain, run in groupby(notes, key=lambda note: note.is_plain):
-        own = list(run)
-        paragraphs += [Note(as_paragraph(own))] if is_plain else own
+        run_notes = list(run)
+        paragraphs += [Note(as_paragraph(run_notes))] if is_plain else run_notes
     return paragraphs
 
 

@@ -1,4 +1,8 @@
-"""The pages of a report, and the report itself."""
+"""The pages of a report, and the report itself.
+
+A page is a list of blocks. A block is one note, table, picture or problem, and has nothing to do with block diagrams. A
+draw is one Monte Carlo sample of the uncertain inputs, and a band is the range of a result over the draws.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ ALL_PICTURES: PictureKinds = (Chart, Diagram, Gantt)
 
 @dataclass(frozen=True)
 class Deferred:
-    """Stands on a page for a picture that takes work of its own. Only an output that shows its kind builds it."""
+    """A placeholder for a picture that is slow to compute. Only an output that shows its `kind` calls `build`."""
 
     kind: type[Picture]
     build: Callable[[], Sequence[Block]]
@@ -49,7 +53,7 @@ class Role(Flag):
     KEY = auto()
     """Its first table is in the summary."""
     MIRROR = auto()
-    """Its chart repeats another, upside down or in other units, and is not printed."""
+    """Its chart repeats another, as its complement or in other units, and is not printed."""
     APPENDIX = auto()
     TOOL = auto()
     """A tool made the page. Its first chart is in the summary."""
@@ -66,7 +70,7 @@ class Page:
     overlay: bool = False
     """Whether its first curve can be laid over the same curve of another case."""
     draws: Callable[[], Iterator[None]] | None = None
-    """Solves the draws that the page shows, in steps. After each step, `blocks` uses more draws."""
+    """Returns an iterator that solves some more draws at each step. After each step, `blocks` uses more draws."""
     role: Role = Role.DETAIL
     sheet_name: str = ""
     """The name of its chart's sheet, if that is not the title. Scripts find sheets by name, so it is fixed."""
@@ -83,7 +87,7 @@ class Page:
     def blocks(self, without: PictureKinds = ()) -> Sequence[Block]:
         """Return what the page shows, without computing the kinds of picture that the output leaves out.
 
-        A page that is past a limit says so, and leaves the rest of the report standing.
+        If building the page raises a `Refusal`, its problems are returned as the blocks. Other pages are not affected.
         """
         if self.unbanded and Chart in without:
             return self.unbanded.blocks(without)

@@ -77,7 +77,7 @@ class Table:
     keys: Sequence[str] = ()
     """For each row, the key of the diagram shape that it belongs to."""
     row_styles: Sequence[Style] = ()
-    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own."""
+    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their column_style."""
     is_work_list: bool = False
     """Whether each row is something to do. A document prints such a table as fully as a table of inputs."""
     is_importable: bool = False
@@ -94,8 +94,13 @@ class Table:
     """The identifier by which code finds the table. A table of inputs has the key of its list in the file."""
 
     def style_of(self, row: int, column: int) -> Style:
-        own = self.columns[column].style
-        return self.row_styles[row] if self.row_styles and own not in (Style.TEXT, Style.PERCENT) else own
+        """Return the style of one cell, which is that of its row if the table has `row_styles`."""
+        column_style = self.columns[column].style
+        return (
+            self.row_styles[row]
+            if self.row_styles and column_style not in (Style.TEXT, Style.PERCENT)
+            else column_style
+        )
 
     def shown(self, row: int) -> list[str]:
         """Return the cells of one row as text."""
@@ -105,7 +110,7 @@ class Table:
 
     def sample(self, most: int) -> list[int]:
         """Return the numbers of about `most` rows, spread over the whole table."""
-        # Rows whose keys are found on demand come from a search, in order, so only the first are at hand.
+        # With `OnDemand` keys, a search finds the rows in order. A late row is then slow, so only the first are used.
         count = min(len(self.rows), most) if isinstance(self.keys, OnDemand) else len(self.rows)
         return sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
 

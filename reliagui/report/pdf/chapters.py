@@ -1,4 +1,12 @@
-"""Lays a dossier out on pages: in full, or as a summary in which a case takes two pages at most, and its diagram."""
+"""Lays a dossier out on pages: in full, or as a summary in which a case takes two pages at most, and its diagram.
+
+The layout works by trial: it fills a fresh `Paper`, counts the pages, and tries again with less if they are too many. A
+`fill` is a function that puts content on a `Paper`.
+
+The decision of a case is its verdict, key figures, findings and main chart. The plan is its lists of work
+(`Table.is_work_list`). `parts` are the parts of its diagram. The overview is the first page of a document of several
+cases.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -38,7 +46,7 @@ class _Allowance:
     """The rows of the first list of work, which is the most urgent."""
     work_rows: int = 200
     result_tables: int = _ALL
-    turns_to_inputs: bool = True
+    starts_inputs_on_page_2: bool = True
     """Whether the decision has page 1 to itself."""
     plan_leads: bool = True
     """Whether the lists of work come before the inputs."""
@@ -56,7 +64,7 @@ _IN_FULL = _Allowance()
 def _allowances(allowance: _Allowance, has_plan: bool) -> Iterable[_Allowance]:
     """Yield ever smaller allowances. A checker needs the inputs most, so only a list of work is cut after them."""
     yield allowance
-    allowance = replace(allowance, turns_to_inputs=False)
+    allowance = replace(allowance, starts_inputs_on_page_2=False)
     without_method = replace(allowance, has_method=False)
     two_tables = replace(without_method, result_tables=min(2, allowance.result_tables))
     small_chart = replace(two_tables, has_small_chart=True)
@@ -97,23 +105,30 @@ class _Layout:
         self._dossier, self._contents, self._size = dossier, dossier.contents, (width, height)
         self._is_single = len(dossier.chapters) == 1
         self._overview_has_chart, self._compared_figures = False, _COMPARED_FIGURES[0]
-        self._shared: dict[str, _Allowance] = {}
+        """Whether the leading chart is on the overview, and how many rows of compared key figures page 1 has.
+
+        `_first_page` sets both, and its last trial is the one that counts. The chapters read them, so they must be laid
+        out after it.
+        """
+        self._allowance_by_kind: dict[str, _Allowance] = {}
         """The allowance that the cases of each kind start from, by the title of the kind."""
 
     def papers(self) -> list[Paper]:
+        """Return the runs of pages in order: any overview, each case, and any common appendix."""
         dossier = self._dossier
         papers = [] if self._is_single else [self._first_page()]
         for chapter in dossier.chapters:
-            parts = self._parts(chapter)
+            parts = self._diagram_parts(chapter)
             if self._contents.is_summary:
                 papers += self._summary(chapter, parts)
             else:
-                papers.append(self._balanced(partial(self._in_full, chapter, parts)))
-        if not self._is_single and (appendix := self._balanced(self._appendix)).pages[0]:
+                papers.append(self._balanced(partial(self._put_full_report, chapter, parts)))
+        if not self._is_single and (appendix := self._balanced(self._put_appendix)).pages[0]:
             if len(appendix.pages) > 1 or appendix.y >= _SHORT_PAGE * appendix.height:
                 return [*papers, appendix]
-            last = partial(self._in_full, dossier.chapters[-1], parts)
-            papers[-1] = self._balanced(partial(_one_after_another, (last, self._appendix)))
+            # A very short appendix follows the last case on its page.
+            last = partial(self._put_full_report, dossier.chapters[-1], parts)
+            papers[-1] = self._balanced(partial(_one_after_another, (last, self._put_appendix)))
         return papers
 
     def _filled(self, fill: Callable[[Paper], None], short_page: tuple[int, float] | None = None) -> Paper:
@@ -140,7 +155,7 @@ class _Layout:
                 return other
         return paper
 
-    def _parts(self, chapter: Chapter) -> Sequence[DiagramPart]:
+    def _diagram_parts(self, chapter: Chapter) -> Sequence[DiagramPart]:
         report = chapter.report
         if Section.DIAGRAM not in self._contents or not report.picture:
             return []
@@ -149,12 +164,13 @@ class _Layout:
     def _first_page(self) -> Paper:
         """Return the first page of a document of several cases.
 
-        Rows of figures give way to the chart, or failing that to keep it to one page. If neither helps, they all stay.
+        Rows of key figures are dropped to make room for the chart, or else to keep to one page. If neither can be
+        achieved, all the rows stay.
         """
 
         def laid_out_with(count: int, is_tight: bool) -> Paper:
             self._compared_figures = count
-            return self._balanced(partial(self._overview, is_tight))
+            return self._balanced(partial(self._put_overview, is_tight))
 
         choices = [(count, is_tight) for is_tight in (False, True) for count in _COMPARED_FIGURES]
         fitting = []
@@ -167,7 +183,7 @@ class _Layout:
             return paper
         return laid_out_with(*(fitting or choices)[0])
 
-    def _overview(self, is_tight: bool, paper: Paper) -> None:
+    def _put_overview(self, is_tight: bool, paper: Paper) -> None:
         is_signed = Section.SIGNATURES in self._contents
         leaving = first_page.SIGNATURES_HEIGHT if is_signed else 0
         self._overview_has_chart = first_page.put_overview(
@@ -176,9 +192,9 @@ class _Layout:
         if is_signed:
             first_page.put_signatures(paper, self._dossier.cover.author)
 
-    def _decision(self, paper: Paper, chapter: Chapter, allowance: _Allowance = _IN_FULL) -> list[Block]:
+    def _put_decision(self, paper: Paper, chapter: Chapter, allowance: _Allowance = _IN_FULL) -> list[Block]:
         """Put the title, the conclusion and the chart of a case. Return the charts that are now printed."""
-        dossier, own = self._dossier, chapter.why[1] if chapter.why else None
+        dossier, own_chart = self._dossier, chapter.why[1] if chapter.why else None
         leading, source = dossier.leading_chart or (None, None)
         if self._is_single:
             is_named = dossier.cover.title == chapter.report.title
@@ -191,41 +207,48 @@ class _Layout:
             first_page.put_comparison(paper, dossier, comparison, leads=False, most_figures=self._compared_figures)
             first_page.put_differences(paper, comparison)
         is_on_overview = self._overview_has_chart and source is chapter
-        chart = leading if self._is_single else None if is_on_overview else own
+        chart = None if is_on_overview else own_chart
         if self._is_single:
-            stretch = 0 if allowance.has_small_chart else first_page.stretch_of(chart, allowance.turns_to_inputs)
-            first_page.put_why(paper, chart, chapter.assumptions, 0, may_turn=True, stretch=stretch)
+            chart = leading
+            stretch = (
+                0 if allowance.has_small_chart else first_page.stretch_of(chart, allowance.starts_inputs_on_page_2)
+            )
+            first_page.put_why(paper, chart, chapter.assumptions, leaving=0, may_turn=True, stretch=stretch)
         elif chart:
             put_chart(paper, chart, stretch=0 if allowance.has_small_chart else 0.8)
-        drawn = [chart, own if source is chapter else None, leading if self._overview_has_chart else None]
-        return [block for block in drawn if block]
+        printed_charts = [
+            chart,
+            own_chart if source is chapter else None,
+            leading if self._overview_has_chart else None,
+        ]
+        return [block for block in printed_charts if block]
 
     def _leave_page_1(self, paper: Paper) -> None:
         if self._is_single and len(paper.pages) == 1 and Section.INPUTS in self._contents:
             paper.new_page()
 
-    def _notes(self, paper: Paper, chapter: Chapter, most_letters: int = _ALL) -> None:
+    def _put_notes(self, paper: Paper, chapter: Chapter, most_letters: int = _ALL) -> None:
         if notes := chapter.report.notes:
             paper.heading("Notes on this case")
             paper.text(notes if len(notes) <= most_letters else f"{notes[:most_letters]}… (The full report has all.)")
 
-    def _signatures(self, paper: Paper) -> None:
+    def _put_signatures(self, paper: Paper) -> None:
         if self._is_single and Section.SIGNATURES in self._contents:
             paper.forget_headings()
             first_page.put_signatures(paper, self._dossier.cover.author)
 
-    def _method(self, paper: Paper, chapter: Chapter) -> None:
+    def _put_method(self, paper: Paper, chapter: Chapter) -> None:
         """Put the method once for all the cases of a kind, after the last of them."""
         alike = self._dossier.alike(chapter)
         if Section.METHOD not in self._contents or chapter is not alike[-1]:
             return
         scope = {1: "", 2: ", for both cases"}.get(len(alike), f", for all {len(alike)} cases")
         paper.heading(f"Method and assumptions{scope}", SECTION)
-        for text in dict.fromkeys(text for own in alike for text in own.report.method):
-            names = [own.report.title for own in alike if text in own.report.method]
+        for text in dict.fromkeys(text for other in alike for text in other.report.method):
+            names = [other.report.title for other in alike if text in other.report.method]
             paper.text(f"{listed(names, _ALL)}: {text}" if len(names) < len(alike) else text, SMALL, after=3)
 
-    def _diagram(self, parts: Sequence[DiagramPart], paper: Paper) -> None:
+    def _put_diagram(self, parts: Sequence[DiagramPart], paper: Paper) -> None:
         if parts:
             paper.forget_headings()
             if len(parts) > 1:
@@ -234,11 +257,13 @@ class _Layout:
 
     def _summary(self, chapter: Chapter, parts: Sequence[DiagramPart]) -> list[Paper]:
         """Return the pages of one case's summary. Its diagram gets pages of its own if it does not fit in."""
-        allowance = self._allowance(chapter)
-        fill = partial(self._in_short, chapter, allowance)
-        for own in dict.fromkeys([allowance, replace(allowance, turns_to_inputs=False)]) if len(parts) <= 1 else ():
-            if len((paper := self._balanced(partial(self._in_short, chapter, own, parts))).pages) <= SUMMARY_PAGES:
-                return [paper]
+        allowance = self._fitting_allowance(chapter)
+        fill = partial(self._put_summary, chapter, allowance)
+        if len(parts) <= 1:
+            for candidate in dict.fromkeys([allowance, replace(allowance, starts_inputs_on_page_2=False)]):
+                paper = self._balanced(partial(self._put_summary, chapter, candidate, parts))
+                if len(paper.pages) <= SUMMARY_PAGES:
+                    return [paper]
 
         def diagram(paper: Paper) -> None:
             paper.heading(chapter.heading, SECTION)
@@ -246,55 +271,57 @@ class _Layout:
 
         return [self._balanced(partial(fill, ())), *([self._balanced(diagram)] if parts else [])]
 
-    def _allowance(self, chapter: Chapter) -> _Allowance:
+    def _fitting_allowance(self, chapter: Chapter) -> _Allowance:
         """Return the largest allowance with which the case fits the pages of a summary."""
 
         def fits(allowance: _Allowance) -> bool:
-            return len(self._filled(partial(self._in_short, chapter, allowance, ())).pages) <= SUMMARY_PAGES
+            return len(self._filled(partial(self._put_summary, chapter, allowance, ())).pages) <= SUMMARY_PAGES
 
-        tables = self._tables(chapter)
-        most = _IN_FULL if self._is_single else self._among_several(chapter.report.subject)
+        tables = self._summary_tables(chapter)
+        most = _IN_FULL if self._is_single else self._starting_allowance(chapter.report.subject)
         for allowance in _allowances(most, any(table.is_work_list for table in tables)):
             if fits(allowance):
                 break
-        # What was given up last may have left room for a table that was given up before it.
+        # The last cut may have freed enough room to put back a table that an earlier cut dropped.
         while allowance.result_tables < len(tables) and fits(
             more := replace(allowance, result_tables=allowance.result_tables + 1)
         ):
             allowance = more
         return allowance
 
-    def _among_several(self, subject: str) -> _Allowance:
+    def _starting_allowance(self, subject: str) -> _Allowance:
         """Return the allowance that all the cases of a kind start from, so that they look alike.
 
         Their charts are small if that keeps each case to one page.
         """
-        if subject not in self._shared:
+        if subject not in self._allowance_by_kind:
             alike = [chapter for chapter in self._dossier.chapters if chapter.report.subject == subject]
             choices = (_IN_FULL, _Allowance(has_small_chart=True))
-            fitting = (own for own in choices if all(self._takes_one_page(chapter, own) for chapter in alike))
-            self._shared[subject] = next(fitting, _IN_FULL)
-        return self._shared[subject]
+            fitting = (choice for choice in choices if all(self._takes_one_page(chapter, choice) for chapter in alike))
+            self._allowance_by_kind[subject] = next(fitting, _IN_FULL)
+        return self._allowance_by_kind[subject]
 
-    def _tables(self, chapter: Chapter) -> Sequence[Table]:
+    def _summary_tables(self, chapter: Chapter) -> Sequence[Table]:
         return (
             [table.in_brief or table for table in chapter.summary_tables] if Section.RESULTS in self._contents else ()
         )
 
     def _takes_one_page(self, chapter: Chapter, allowance: _Allowance) -> bool:
-        return len(self._filled(partial(self._in_short, chapter, replace(allowance, has_method=False), ())).pages) == 1
+        return (
+            len(self._filled(partial(self._put_summary, chapter, replace(allowance, has_method=False), ())).pages) == 1
+        )
 
-    def _in_short(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[DiagramPart], paper: Paper) -> None:
+    def _put_summary(self, chapter: Chapter, allowance: _Allowance, parts: Sequence[DiagramPart], paper: Paper) -> None:
         """Put the summary of one case, and a line that names what had to be left to the full report."""
         contents = self._contents
-        self._decision(paper, chapter, allowance)
-        if allowance.turns_to_inputs:
+        self._put_decision(paper, chapter, allowance)
+        if allowance.starts_inputs_on_page_2:
             self._leave_page_1(paper)
-        tables = self._tables(chapter)
+        tables = self._summary_tables(chapter)
         work = [table for table in tables if table.is_work_list]
         results = [table for table in tables if not table.is_work_list]
-        room = max(0, allowance.result_tables - 1) if work else allowance.result_tables
-        left_out = [quoted(table.title) for table in results[room:]]
+        most_results = max(0, allowance.result_tables - 1) if work else allowance.result_tables
+        left_out = [quoted(table.title) for table in results[most_results:]]
         if allowance.plan_leads:
             _put_plan(paper, work, allowance)
         paper.heading("Inputs", SECTION)
@@ -303,21 +330,21 @@ class _Layout:
             inputs = [table.in_brief or table for table in chapter.inputs if table.key not in included]
             put_tables(paper, inputs[: allowance.input_tables], allowance.input_rows, _ELSEWHERE)
             left_out += (quoted(table.title) for table in inputs[allowance.input_tables :])
-            self._notes(paper, chapter, allowance.letters_of_notes)
-        self._diagram(parts, paper)
+            self._put_notes(paper, chapter, allowance.letters_of_notes)
+        self._put_diagram(parts, paper)
         if not allowance.plan_leads:
             _put_plan(paper, work, allowance)
         paper.heading("Results", SECTION)
-        for table in results[:room]:
+        for table in results[:most_results]:
             put_table(paper, table, allowance.result_rows, _ELSEWHERE)
         if Section.TOOLS in contents and allowance.has_tools:
             for block in chapter.tool_blocks:
                 rows = block.rows_in_summary if isinstance(block, Table) else 0
-                _put_block(paper, block, rows or allowance.result_rows, 0.8)
+                _put_block(paper, block, rows or allowance.result_rows, stretch=0.8)
         elif Section.TOOLS in contents:
             left_out += (quoted(block.title) for block in chapter.tool_blocks if isinstance(block, Chart | Table))
         if allowance.has_method:
-            self._method(paper, chapter)
+            self._put_method(paper, chapter)
         elif Section.METHOD in contents and chapter is self._dossier.alike(chapter)[-1]:
             left_out.insert(0, "the method with its assumptions")
         paper.forget_headings()
@@ -325,30 +352,30 @@ class _Layout:
             paper.text(f"Left to the full report, for lack of room: {listed(left_out, 8)}.", SMALL, LIGHT.muted)
         elif chapter is self._dossier.chapters[-1]:
             paper.text(ONLY_A_SUMMARY, SMALL, LIGHT.muted)
-        self._signatures(paper)
+        self._put_signatures(paper)
 
-    def _in_full(self, chapter: Chapter, parts: Sequence[DiagramPart], paper: Paper) -> None:
+    def _put_full_report(self, chapter: Chapter, parts: Sequence[DiagramPart], paper: Paper) -> None:
         """Put the full report of one case."""
-        drawn = self._decision(paper, chapter)
+        printed_charts = self._put_decision(paper, chapter)
         self._leave_page_1(paper)
         paper.heading("Inputs", SECTION)
         if Section.INPUTS in self._contents:
             put_tables(paper, chapter.inputs, _INPUT_ROWS)
-            self._notes(paper, chapter)
-        self._signatures(paper)
-        self._diagram(parts, paper)
-        self._rest_of_comparison(paper, chapter, drawn)
-        self._section(paper, "Results", chapter, Section.RESULTS, drawn)
-        self._section(paper, "Sensitivity", chapter, Section.TOOLS, drawn)
-        self._method(paper, chapter)
+            self._put_notes(paper, chapter)
+        self._put_signatures(paper)
+        self._put_diagram(parts, paper)
+        self._put_rest_of_comparison(paper, chapter, printed_charts)
+        self._put_section(paper, "Results", chapter, Section.RESULTS, printed_charts)
+        self._put_section(paper, "Sensitivity", chapter, Section.TOOLS, printed_charts)
+        self._put_method(paper, chapter)
         if self._is_single:
-            self._section(paper, "Appendix", chapter, Section.APPENDIX, drawn)
+            self._put_section(paper, "Appendix", chapter, Section.APPENDIX, printed_charts)
 
-    def _appendix(self, paper: Paper) -> None:
+    def _put_appendix(self, paper: Paper) -> None:
         for chapter in self._dossier.chapters:
-            self._section(paper, f"Appendix to {chapter.report.title}", chapter, Section.APPENDIX, [])
+            self._put_section(paper, f"Appendix to {chapter.report.title}", chapter, Section.APPENDIX, [])
 
-    def _rest_of_comparison(self, paper: Paper, chapter: Chapter, drawn: list[Block]) -> None:
+    def _put_rest_of_comparison(self, paper: Paper, chapter: Chapter, printed_charts: list[Block]) -> None:
         """Put what page 1 had no room for. It stands once, with the first of the compared cases."""
         comparison = self._dossier.comparison_of(chapter)
         if not comparison or self._dossier.alike(chapter)[0] is not chapter:
@@ -360,16 +387,18 @@ class _Layout:
         )
         tables = [table for table in comparison.tables if not (is_whole and table is shown)]
         differing = [block for block in comparison.differing if not first_page.is_on_first_page(block)]
-        titles = {block.title for block in drawn if isinstance(block, Chart)}
+        titles = {block.title for block in printed_charts if isinstance(block, Chart)}
         charts = [block for block in comparison.charts if not (isinstance(block, Chart) and block.title in titles)]
         for block in (*tables, *differing, *charts):
             _put_block(paper, block, _RESULT_ROWS)
 
-    def _section(self, paper: Paper, title: str, chapter: Chapter, section: Section, drawn: list[Block]) -> None:
+    def _put_section(
+        self, paper: Paper, title: str, chapter: Chapter, section: Section, printed_charts: list[Block]
+    ) -> None:
         paper.heading(title, SECTION)
         for page in chapter.pages_in(section) if section in self._contents else ():
-            own = chapter.blocks(page, without=(Chart,) if Role.MIRROR in page.role else ())
-            blocks = [block for block in own if not any(block is other for other in drawn)]
+            page_blocks = chapter.blocks(page, without=(Chart,) if Role.MIRROR in page.role else ())
+            blocks = [block for block in page_blocks if not any(block is other for other in printed_charts)]
             if blocks and not any(isinstance(block, Table | Chart | Gantt | Diagram) for block in blocks):
                 paper.heading(page.title)
             for block in blocks:

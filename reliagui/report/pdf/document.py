@@ -13,6 +13,7 @@ from reliagui.report.pdf.chapters import laid_out
 from reliagui.report.pdf.paper import SMALL, broken, write
 
 _MARGIN, _FOOT = 60, 22
+"""The margin and the height of the footer, in pixels at 96 to the inch."""
 _DOTS_PER_INCH = 960
 _applications: list[QGuiApplication] = []
 """Keeps alive the application that Qt needs for fonts, when there is no window."""
@@ -33,6 +34,7 @@ class Pages:
         self._width, self._height = self._sheet.width() - 2 * _MARGIN, self._sheet.height() - 2 * _MARGIN - _FOOT
         papers = laid_out(dossier, self._width, self._height)
         self._pages = [(page, paper.subject) for paper in papers for page in paper.pages]
+        """For each page, its strokes and the name of the case for its footer."""
 
     def __len__(self) -> int:
         return len(self._pages)

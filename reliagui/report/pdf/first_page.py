@@ -15,11 +15,11 @@ from reliagui.report.pdf.pictures import heights_of, put_chart
 from reliagui.report.pdf.tables import put_table
 
 SIGNATURES_HEIGHT = 92
-_LEFT_OUT = "What the model leaves out"
+_ASSUMPTIONS_HEADING = "What the model leaves out"
 _VERDICT_PIXELS = 15
-_DIFFERENCES, _COMPARED_CASES = 6, 30
+_MOST_DIFFERENCES, _MOST_COMPARED_CASES = 6, 30
 _LONGEST_VERDICT = 600
-_FEW_CASES, _DOUBTS = 3, 2
+_FEW_CASES, _MOST_DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """A chart's height as a multiple of its best, by whether it has curves and whether page 1 has nothing after it."""
 
@@ -38,8 +38,8 @@ def put_conclusion(paper: Paper, chapter: Chapter, most_findings: int) -> None:
     """Put the verdict, the key figures and at most `most_findings` findings of one case."""
     verdict, findings = chapter.conclusion
     if verdict:
-        _verdict(paper, verdict)
-    _key_figures(paper, chapter.figures)
+        _put_verdict(paper, verdict)
+    _put_key_figures(paper, chapter.figures)
     if band_note := chapter.report.band_note:
         paper.text(f"In blue: {band_note}.", SMALL, LIGHT.muted)
     for note in in_paragraphs(findings[:most_findings]):
@@ -53,7 +53,7 @@ def put_comparison(paper: Paper, dossier: Dossier, comparison: SideBySide, leads
     """Put the conclusion and the leading table of a comparison. If it `leads`, its verdict is the document's."""
     notes = dossier.verdict_on(comparison) if leads else comparison.conclusion
     if leads and notes:
-        _verdict(paper, notes.pop(0))
+        _put_verdict(paper, notes.pop(0))
     elif not leads:
         paper.heading("Side by side", SECTION)
     for note in (*in_paragraphs(notes), *in_paragraphs(comparison.chances)):
@@ -70,13 +70,13 @@ def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
     A long list of figures would crowd out the chart, but a list of the cases is worth that.
     """
     table = comparison.leading_table
-    return most_figures if table and table.key == KEY_FIGURES_COMPARED else _COMPARED_CASES
+    return most_figures if table and table.key == KEY_FIGURES_COMPARED else _MOST_COMPARED_CASES
 
 
 def put_differences(paper: Paper, comparison: SideBySide) -> None:
     for block in comparison.differing:
         if isinstance(block, Table) and is_on_first_page(block):
-            put_table(paper, block, _DIFFERENCES)
+            put_table(paper, block, _MOST_DIFFERENCES)
         elif isinstance(block, Table):
             inputs = counted(len(block.rows), "input")
             paper.text(f'The cases differ in {inputs}: see "{block.title}" in the full report.', SMALL, LIGHT.muted)
@@ -84,10 +84,13 @@ def put_differences(paper: Paper, comparison: SideBySide) -> None:
 
 def is_on_first_page(differences: Block) -> bool:
     """Return whether page 1 lists the inputs that differ. If they are few, they are what is being decided."""
-    return isinstance(differences, Table) and len(differences.rows) <= _DIFFERENCES and len(differences.columns) <= 5
+    return (
+        isinstance(differences, Table) and len(differences.rows) <= _MOST_DIFFERENCES and len(differences.columns) <= 5
+    )
 
 
 def stretch_of(chart: Chart | Gantt | None, has_page: bool) -> float:
+    """Return the `stretch` for `put_chart`. `has_page` says that nothing follows the chart's section on page 1."""
     return _STRETCHES[isinstance(chart, Chart) and not chart.categories, has_page]
 
 
@@ -104,23 +107,27 @@ def put_why(
     if chart and is_drawn:
         put_chart(paper, chart, leaving, stretch)
     if assumptions:
-        paper.heading(_LEFT_OUT)
+        paper.heading(_ASSUMPTIONS_HEADING)
         paper.text(assumptions)
     return is_drawn
 
 
 def put_overview(paper: Paper, dossier: Dossier, leaving: float, most_figures: int, is_tight: bool) -> bool:
-    """Put the first page of a document of several cases. Return whether the leading chart found room on it."""
+    """Put the first page of a document of several cases. Return whether the leading chart found room on it.
+
+    `leaving` is the height to keep free at the foot. `most_figures` limits the rows of compared key figures. With
+    `is_tight`, the key figures of a case are a line of small text, unless that case leads the document.
+    """
     put_title(paper, dossier.cover)
     subjects = dict.fromkeys(chapter.report.subject for chapter in (dossier.leader, *dossier.chapters))
     assumptions: list[str] = []
     for subject in subjects:
         chapters = [chapter for chapter in dossier.chapters if chapter.report.subject == subject]
-        own = [chapter.assumptions for chapter in chapters if chapter.assumptions]
+        texts = [chapter.assumptions for chapter in chapters if chapter.assumptions]
         if len(subjects) > 1:
             paper.heading(subject, SECTION)
-            own = [f"{subject}: {text}" for text in own]
-        assumptions += own
+            texts = [f"{subject}: {text}" for text in texts]
+        assumptions += texts
         _put_cases_of_one_kind(paper, dossier, chapters, most_figures, is_tight)
     for band_note in dict.fromkeys(chapter.report.band_note for chapter in dossier.chapters):
         if band_note:
@@ -151,10 +158,10 @@ def _put_cases_of_one_kind(
         verdict = None if same_verdict else chapter.conclusion.verdict
         leads = chapter is dossier.leader and not comparison
         if verdict and leads:
-            _verdict(paper, verdict)
+            _put_verdict(paper, verdict)
         elif verdict:
             put_note(paper, verdict)
-        _in_brief(paper, chapter, findings, has_figures, is_roomy=(are_few and not is_tight) or leads)
+        _put_case_in_brief(paper, chapter, findings, has_figures, is_roomy=(are_few and not is_tight) or leads)
     paper.heading("In each case")
     if same_verdict:
         put_note(paper, same_verdict)
@@ -172,14 +179,16 @@ def _shared_warnings(chapters: Sequence[Chapter]) -> list[Note]:
     """Return the warnings that read the same in every case, if there are several cases."""
     first, *others = (chapter.conclusion.findings for chapter in chapters)
     texts = [{note.text for note in findings} for findings in others]
-    return [note for note in first if note.warning and others and all(note.text in own for own in texts)]
+    return [note for note in first if note.warning and others and all(note.text in other for other in texts)]
 
 
-def _in_brief(paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool) -> None:
+def _put_case_in_brief(
+    paper: Paper, chapter: Chapter, findings: Sequence[Note], has_figures: bool, is_roomy: bool
+) -> None:
     """Put the key figures of one case among several, with the doubts on its verdict: the bands and the warnings."""
     has_bands = bool(chapter.report.band_note)
     if (has_figures or has_bands) and is_roomy:
-        _key_figures(paper, chapter.figures, 14)
+        _put_key_figures(paper, chapter.figures, largest=14)
     elif has_figures or has_bands:
         paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
     leading = _findings_on_the_bands(findings) if has_bands else []
@@ -193,15 +202,16 @@ def _findings_on_the_bands(findings: Sequence[Note]) -> Sequence[Note]:
 
 
 def _put_doubts(paper: Paper, doubts: Sequence[Note]) -> None:
-    for note in doubts[:_DOUBTS]:
+    """Put the first few doubts, which are the warnings and the findings on the bands, and say if there are more."""
+    for note in doubts[:_MOST_DOUBTS]:
         put_note(paper, note)
-    if len(doubts) > _DOUBTS:
+    if len(doubts) > _MOST_DOUBTS:
         paper.text("The pages that follow have more warnings.", colour=LIGHT.warning)
 
 
 def put_signatures(paper: Paper, author: str) -> None:
     box = paper.space(SIGNATURES_HEIGHT)
-    columns = (("Name", 80, 230), ("Signature", 325, 215), ("Date", 555, paper.width - 555))
+    columns = (("Name", 80, 230), ("Signature", 325, 215), ("Date", 555, paper.width - 555))  # (label, x, width)
     for role, name, y in (("Prepared", author, box.top() + 36), ("Checked", "", box.top() + 76)):
         paper.put(QRectF(0, y - 16, 80, 16), role, BODY, bold=True)
         paper.put(QRectF(82, y - 17, 228, 16), broken(name, 228, BODY)[0], BODY)
@@ -214,7 +224,7 @@ def _in_words(figure: KeyFigure) -> str:
     return f"{figure.text} {figure.label}{figure.band_aside}"
 
 
-def _verdict(paper: Paper, note: Note) -> None:
+def _put_verdict(paper: Paper, note: Note) -> None:
     """Put a verdict in a shaded box, which has the colour of its standing."""
     if len(note.text) > _LONGEST_VERDICT:
         put_note(paper, note)
@@ -228,7 +238,8 @@ def _verdict(paper: Paper, note: Note) -> None:
     paper.y += 8
 
 
-def _key_figures(paper: Paper, figures: Sequence[KeyFigure], largest: int = 20) -> None:
+def _put_key_figures(paper: Paper, figures: Sequence[KeyFigure], largest: int = 20) -> None:
+    """Put the key figures in a row, in the largest type of up to `largest` pixels in which they all fit."""
     if not figures:
         return
     width = paper.width / max(3, len(figures))

@@ -20,7 +20,7 @@ CASE, SECTION, CAPTION = 17, 14, 11
 """The sizes of the three levels of heading."""
 _LEADING = 1.4
 _SPACE = re.compile(" (?!%)")
-"""A number stays with its per cent sign."""
+"""The spaces at which a line may break. A number stays with its per cent sign."""
 
 
 @lru_cache(2**16)
@@ -73,7 +73,11 @@ class _Heading(NamedTuple):
 
 
 class Paper:
-    """A run of pages. A heading is put down only together with what follows it, so it is never stranded."""
+    """A run of pages. A heading is put down only together with what follows it, so it is never stranded.
+
+    `y` is the next free height on the last page. `space`, `text` and `keep` may move it on and turn the page. `put`,
+    `fill`, `lines` and `draw` paint at a given place on the last page, and leave `y` alone.
+    """
 
     def __init__(self, width: float, height: float, short_page: tuple[int, float] | None = None) -> None:
         """`short_page` is the index of a page that ends early, and its height."""
@@ -91,7 +95,7 @@ class Paper:
     def room(self) -> float:
         """The height that is left on the page, under any headings that are waiting."""
         index, height = self._short_page or (-1, 0)
-        waiting = sum(height_of(text, self.width, pixels, True) + pixels + 3 for text, pixels in self._headings)
+        waiting = sum(height_of(text, self.width, pixels, bold=True) + pixels + 3 for text, pixels in self._headings)
         return (height if index == len(self.pages) - 1 else self.height) - self.y - waiting
 
     def new_page(self) -> None:
@@ -108,12 +112,12 @@ class Paper:
         for position, (text, pixels) in enumerate(headings):
             self.y += pixels * (0.2 if position else 0.9) if self.y else 0
             colour = LIGHT.tone(BLUE) if pixels > CAPTION else LIGHT.ink
-            self.y += self.lines(0, self.y, self.width, text, pixels, colour, True) + 3
+            self.y += self.lines(0, self.y, self.width, text, pixels, colour, bold=True) + 3
 
     def heading(self, text: str, pixels: int = CAPTION) -> None:
         """Add a heading that waits for its content. It replaces waiting headings of its own or a lower level."""
         shortened = text if len(text) <= 300 else f"{text[:300]}…"
-        self._headings = [*(own for own in self._headings if own.pixels > pixels), _Heading(shortened, pixels)]
+        self._headings = [*(above for above in self._headings if above.pixels > pixels), _Heading(shortened, pixels)]
 
     def forget_headings(self) -> None:
         """Drop the headings under which nothing came."""
@@ -131,6 +135,7 @@ class Paper:
     def put(
         self, box: QRectF, text: str, pixels: int, colour: str = LIGHT.ink, bold: bool = False, right: bool = False
     ) -> None:
+        """Put one line of text in a box."""
         self.draw(partial(write, box=box, text=text, pixels=pixels, colour=colour, bold=bold, right=right))
 
     def fill(self, box: QRectF, colour: str) -> None:
@@ -150,9 +155,9 @@ class Paper:
         """Put a paragraph, so that no single line of it stands alone at the foot or the head of a page."""
         lines, step = broken(text, self.width, pixels, bold) if text else (), _LEADING * pixels
         for number, line in enumerate(lines):
-            left = len(lines) - number
-            if not number or left == 2:
-                self.keep(step * (left if left <= 3 else 2))
+            lines_left = len(lines) - number
+            if number == 0 or lines_left == 2:
+                self.keep(step * (lines_left if lines_left <= 3 else 2))
             self.put(self.space(step), line, pixels, colour, bold)
         if lines:
             self.y += after

@@ -1,4 +1,8 @@
-"""Lays charts and diagrams out on the pages of a PDF, as vectors."""
+"""Lays charts and diagrams out on the pages of a PDF, as vectors.
+
+A large diagram comes in numbered parts (`DiagramPart`). A part that still does not fit a page is cut into tiles.
+Lengths are in the pixels of `Paper`, at 96 to the inch, unless a docstring says otherwise.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -89,28 +93,28 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
     if len(parts) == 1:
         put_diagram(paper, parts[0].diagram)
         return
-    index_of: dict[int, int] = {}
+    page_index_of_part: dict[int, int] = {}
 
     def page_of(number: int) -> int:
-        return paper.first_number + index_of[number]
+        return paper.first_number + page_index_of_part[number]
 
     def paint_heading(number: int, part: DiagramPart, box: QRectF, painter: QPainter) -> None:
         paint_diagram(painter, Diagram("", numbered_triangle(number, box.left(), box.top() + 2)), LIGHT)
-        title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, True)[0]
+        title = broken(part.diagram.title, box.width() - _BESIDE_TITLE, CAPTION, bold=True)[0]
         write(painter, box.adjusted(triangle_size(number)[0] + 8, 6, 0, 0), title, CAPTION, bold=True)
         pages = [str(page) for page in sorted(set(map(page_of, part.comes_from)))]
         origin = listed_as("from page", pages, 4) if pages else "the top"
         write(painter, box.adjusted(0, 6, 0, 0), origin, SMALL, LIGHT.muted, right=True)
 
     def put_heading(number: int, box: QRectF) -> None:
-        index_of[number] = len(paper.pages) - 1
+        page_index_of_part[number] = len(paper.pages) - 1
         paper.draw(partial(paint_heading, number, parts[number - 1], box))
         paper.fill(QRectF(box.left(), box.bottom() + 1, box.width(), 0.5), LIGHT.grid)
 
     def put_alone(number: int) -> None:
         part, note = parts[number - 1], parts[number - 1].diagram.note
         if number == 1:
-            note = f"{_on_triangles(parts)} {note}"
+            note = f"{_note_on_triangles(parts)} {note}"
         height = _height_to_keep(paper, tiles[number], DIAGRAM_SCALE, note)
         paper.keep(min(paper.height - 40, height + (16 if number > 9 else 10)))
         put_heading(number, paper.space(triangle_size(number)[1] + 5))
@@ -122,9 +126,9 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
         row = paper.space(heading + max(tiles[number][0].height for number in numbers) * DIAGRAM_SCALE)
         for number, left in zip(numbers, (0, half + _GUTTER), strict=True):
             put_heading(number, QRectF(left, row.top(), half, heading))
-            (tile,), drawn = tiles[number], partial(parts[number - 1].with_pages, page_of)
+            (tile,), get_diagram = tiles[number], partial(parts[number - 1].with_pages, page_of)
             box = QRectF(left, row.top() + heading, half, tile.height * DIAGRAM_SCALE)
-            paper.draw(partial(_paint_tile, drawn, tile, box, DIAGRAM_SCALE))
+            paper.draw(partial(_paint_tile, get_diagram, tile, box, DIAGRAM_SCALE))
 
     room, half = room_for_a_part(paper.width, paper.height), (paper.width - _GUTTER) / 2
     tiles = {number: tiles_of(part.diagram, *room) for number, part in enumerate(parts, 1)}
@@ -140,7 +144,7 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
         paper.y += 6
 
 
-def _on_triangles(parts: Sequence[DiagramPart]) -> str:
+def _note_on_triangles(parts: Sequence[DiagramPart]) -> str:
     if any(part.has_empty_triangle for part in parts):
         return "A triangle leads to the part with its number, and an empty one to the same gate in its own part."
     return "A triangle leads to the part with its number."
@@ -150,7 +154,7 @@ def _fits_in(width: float, diagram: Diagram, tiles: Sequence[Tile]) -> bool:
     """Return whether a part fits this width in one upright piece, under a heading of one line and with no note."""
     if len(tiles) != 1 or tiles[0].is_turned or diagram.note:
         return False
-    return max(tiles[0].width * DIAGRAM_SCALE, text_width(diagram.title, CAPTION, True) + _BESIDE_TITLE) <= width
+    return max(tiles[0].width * DIAGRAM_SCALE, text_width(diagram.title, CAPTION, bold=True) + _BESIDE_TITLE) <= width
 
 
 def put_diagram(paper: Paper, diagram: Diagram) -> None:
@@ -171,23 +175,24 @@ def _height_to_keep(paper: Paper, tiles: Sequence[Tile], scale: float, note: str
     return first + 22 + (min(60, height_of(note, paper.width, SMALL)) if len(tiles) == 1 else 0)
 
 
-def _put_tiles(paper: Paper, tiles: Sequence[Tile], scale: float, drawn: Callable[[], Diagram]) -> None:
+def _put_tiles(paper: Paper, tiles: Sequence[Tile], scale: float, get_diagram: Callable[[], Diagram]) -> None:
+    """Put the tiles under each other. `get_diagram` is called only at painting, when the page numbers are known."""
     if not tiles:
         paper.text(_TOO_LARGE, SMALL, LIGHT.muted)
     for tile in tiles:
         if tile.place:
             paper.keep(tile.height_on_paper * scale + 18)
             paper.text(tile.place, SMALL, LIGHT.muted, after=2)
-        paper.draw(partial(_paint_tile, drawn, tile, paper.space(tile.height_on_paper * scale), scale))
+        paper.draw(partial(_paint_tile, get_diagram, tile, paper.space(tile.height_on_paper * scale), scale))
 
 
-def _paint_tile(drawn: Callable[[], Diagram], tile: Tile, box: QRectF, scale: float, painter: QPainter) -> None:
-    shown = QRectF(tile.left, tile.top, tile.width, tile.height)
+def _paint_tile(get_diagram: Callable[[], Diagram], tile: Tile, box: QRectF, scale: float, painter: QPainter) -> None:
+    area = QRectF(tile.left, tile.top, tile.width, tile.height)
     painter.save()
     painter.translate(box.center())
     painter.rotate(-90 if tile.is_turned else 0)
     painter.scale(scale, scale)
-    painter.translate(-shown.center())
-    painter.setClipRect(shown)
-    paint_diagram(painter, drawn(), LIGHT, visible=shown)
+    painter.translate(-area.center())
+    painter.setClipRect(area)
+    paint_diagram(painter, get_diagram(), LIGHT, visible=area)
     painter.restore()

@@ -1,4 +1,9 @@
-"""Lays tables out on the pages of a PDF."""
+"""Lays tables out on the pages of a PDF.
+
+A table that is too wide is split into groups of columns, which stand under each other. A long, narrow table is split
+into parts of its rows, which stand side by side ("abreast"). Lengths are in the pixels of `Paper`. `widths`, as a dict,
+maps the position of each column that is printed to its width.
+"""
 
 import math
 from collections.abc import Sequence
@@ -58,7 +63,7 @@ def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in
         for position, table in enumerate(row):
             left, rows = sum(widths[:position]), [table.shown(number) for number in range(len(table.rows))]
             paper.y = top + paper.lines(left, top, widths[position], table.title, CAPTION, bold=True) + 3
-            _put_rows(paper, table, rows, dict(enumerate(_natural_widths(table, rows))), left, 0)
+            _put_rows(paper, table, rows, dict(enumerate(_natural_widths(table, rows))), left, following=0)
             bottom = max(bottom, paper.y)
         paper.y = bottom
 
@@ -70,7 +75,7 @@ def _width_if_small(table: Table) -> float:
     rows = [table.shown(number) for number in range(len(table.rows))]
     if any(len(cell.splitlines()) > 1 for cells in rows for cell in cells):
         return math.inf
-    return max(sum(_natural_widths(table, rows)), text_width(table.title, CAPTION, True))
+    return max(sum(_natural_widths(table, rows)), text_width(table.title, CAPTION, bold=True))
 
 
 def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") -> None:
@@ -101,7 +106,7 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
     else:
         for group in groups:
             widths = _fitted_widths([needs[position] for position in group], paper.width)
-            _put_rows(paper, table, rows, dict(zip(group, widths, strict=True)), 0, note_height)
+            _put_rows(paper, table, rows, dict(zip(group, widths, strict=True)), left=0, following=note_height)
     paper.text(note, SMALL, LIGHT.muted, after=2)
 
 
@@ -147,7 +152,7 @@ def _abreast_by_page(
     `following` is the height of what has to stay with the last rows.
     """
     step = _LINE + _ROW_PAD
-    headings = (broken(table.columns[at].heading, width - 2 * _PAD, SMALL, True) for at, width in widths.items())
+    headings = (broken(table.columns[at].heading, width - 2 * _PAD, SMALL, bold=True) for at, width in widths.items())
     around = step * (2 + max(map(len, headings))) + following
     while rows:
         length = math.ceil(len(rows) / count)
@@ -165,7 +170,9 @@ def _abreast(paper: Paper, table: Table, rows: Sequence[Sequence[str]], widths: 
     top = bottom = paper.y
     for part, start in enumerate(range(0, len(rows), length)):
         paper.y = top
-        _put_rows(paper, table, rows[start : start + length], widths, part * (sum(widths.values()) + _GUTTER), 0)
+        _put_rows(
+            paper, table, rows[start : start + length], widths, part * (sum(widths.values()) + _GUTTER), following=0
+        )
         bottom = max(bottom, paper.y)
     paper.y = bottom
 
@@ -194,20 +201,27 @@ def _put_rows(
             is_number = table.columns[position].style is not Style.TEXT
             for number, line in enumerate(lines):
                 spot = QRectF(x + _PAD, box.top() + 1.5 + _LINE * number, width - 2 * _PAD, _LINE)
-                paper.put(spot, line, SMALL, LIGHT.muted if is_heading else LIGHT.ink, is_heading, is_number)
+                paper.put(spot, line, SMALL, LIGHT.muted if is_heading else LIGHT.ink, bold=is_heading, right=is_number)
             x += width
 
-    heading = lines_of([column.heading for column in table.columns], True)
+    heading = lines_of([column.heading for column in table.columns], bold=True)
     body = [lines_of(cells) for cells in rows]
     for number, cells in enumerate(body):
         left_over = len(body) - number
-        is_ending = left_over == _FEWEST_APART or (not number and left_over <= _KEPT_WHOLE)
-        together = body[number:] if is_ending else body[number : number + (1 if number else _FEWEST_APART)]
-        needed = sum(map(height, together)) + (following if is_ending else 0) + (0 if number else height(heading))
+        is_first = number == 0
+        # A short table stays on one page. So do the first few rows of a longer one, and its last few.
+        if left_over == _FEWEST_APART or (is_first and left_over <= _KEPT_WHOLE):
+            needed = sum(map(height, body[number:])) + following
+        elif is_first:
+            needed = sum(map(height, body[:_FEWEST_APART]))
+        else:
+            needed = height(cells)
+        if is_first:
+            needed += height(heading)
         paper.keep(min(needed, max(paper.height / 3, height(cells) + height(heading))))
-        if not number or not paper.y:
-            put_row(heading, True)
-        put_row(cells, False)
+        if is_first or paper.y == 0:
+            put_row(heading, is_heading=True)
+        put_row(cells, is_heading=False)
     if not body:
-        put_row(heading, True)
+        put_row(heading, is_heading=True)
     paper.y += 4
