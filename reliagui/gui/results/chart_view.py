@@ -38,12 +38,12 @@ class ChartView(PictureView):
             action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
             *self._saving_commands(),
         ]
-        self.arrange(self.canvas, commands, [self.log_scale])
+        self.build_layout(self.canvas, commands, [self.log_scale])
         self.canvas.mpl_connect("resize_event", self._fit)
         self.canvas.mpl_connect("scroll_event", lambda event: self._zoom(event.x, event.y, 0.8**event.step))
-        self.canvas.mpl_connect("button_press_event", self._press)
-        self.canvas.mpl_connect("button_release_event", self._release)
-        self.canvas.mpl_connect("motion_notify_event", self._move)
+        self.canvas.mpl_connect("button_press_event", self._on_press)
+        self.canvas.mpl_connect("button_release_event", self._on_release)
+        self.canvas.mpl_connect("motion_notify_event", self._on_mouse_move)
 
     def show_block(self, block: Chart) -> None:
         self.chart = replace(block, y=replace(block.y, log=self._log_choice.get(block.title, block.y.log)))
@@ -98,19 +98,19 @@ class ChartView(PictureView):
         self.drawing.fit()
         self.canvas.draw_idle()
 
-    def _press(self, event: Any) -> None:
+    def _on_press(self, event: Any) -> None:
         if event.dblclick:
             self._draw()
         elif event.button == 1 and event.inaxes:
             self._dragging = True
             self.drawing.axes.start_pan(event.x, event.y, event.button)
 
-    def _release(self, _: Any) -> None:
+    def _on_release(self, _: Any) -> None:
         if self._dragging:
             self._dragging = False
             self.drawing.axes.end_pan()
 
-    def _move(self, event: Any) -> None:
+    def _on_mouse_move(self, event: Any) -> None:
         if self._dragging:
             self.drawing.axes.drag_pan(1, None, event.x, event.y)  # type: ignore[arg-type]
             place_labels(self.drawing.axes)

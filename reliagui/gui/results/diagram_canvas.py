@@ -46,9 +46,11 @@ class DiagramCanvas(QGraphicsView):
         self.setScene(QGraphicsScene(self))
         self.diagram = Diagram("", [])
         self.selection = ""
+        """The key of the selected shape or connector, or "". `also_selected` has further keys to highlight."""
         self.also_selected: list[str] = []
         self._least_scale = least_scale
-        self._fitting = True
+        self._fits_on_resize = True
+        """Whether the scale follows the size of the view. The user's zoom ends that."""
         self.focus_frame = FocusFrame(self)
         self.setMinimumHeight(120)
         self.setAcceptDrops(False)
@@ -76,8 +78,8 @@ class DiagramCanvas(QGraphicsView):
             self.mapToScene(self.viewport().rect().adjusted(1, 1, -2, -2)).boundingRect(),
         )
         self.setSceneRect(bounds.united(visible) if hold_still else bounds)
-        self._fitting = self._fitting and not hold_still
-        if self._fitting or refit:
+        self._fits_on_resize = self._fits_on_resize and not hold_still
+        if self._fits_on_resize or refit:
             self.fit()
         self.viewport().update()
 
@@ -95,13 +97,13 @@ class DiagramCanvas(QGraphicsView):
         room, bounds = self.maximumViewportSize(), QRectF(*self.diagram.bounds())
         self.setSceneRect(bounds)
         scale = min((room.width() - 4) / (bounds.width() or 1), (room.height() - 4) / (bounds.height() or 1), 1.15)
-        self._fitting = not whole or scale >= self._least_scale
+        self._fits_on_resize = not whole or scale >= self._least_scale
         scale = max(scale, 0.002 if whole else self._least_scale)
         self.setTransform(QTransform.fromScale(scale, scale))
 
     def zoom(self, factor: float) -> None:
         if 0.002 < self.transform().m11() * factor < 6:
-            self._fitting = False
+            self._fits_on_resize = False
             self.scale(factor, factor)
 
     def scene_point(self, position: QPoint) -> Point:
@@ -115,6 +117,7 @@ class DiagramCanvas(QGraphicsView):
         return min(found, key=lambda shape: shape.width * shape.height, default=None)
 
     def link_at(self, position: QPoint) -> Connector | None:
+        """Return the nearest connector that has a tooltip, if it is within a few pixels of this place."""
         point = self.scene_point(position)
         distances = [(_distance(link, point), link) for link in self.diagram.links if link.tooltip]
         distance, link = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
@@ -158,7 +161,7 @@ class DiagramCanvas(QGraphicsView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if self._fitting:
+        if self._fits_on_resize:
             self.fit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

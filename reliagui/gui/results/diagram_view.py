@@ -11,6 +11,7 @@ from reliagui.gui.widgets.icons import Icon
 from reliagui.report.diagrams.diagram import Diagram
 
 _FEW_ARCS = 12
+"""A state diagram with more arcs than this gets a hint on how to highlight those of one state."""
 
 
 class DiagramView(BlockView):
@@ -21,8 +22,10 @@ class DiagramView(BlockView):
         super().__init__()
         self.canvas = DiagramCanvas()
         self.canvas.picked.connect(self.picked)
-        shown = [self.canvas.fit_action, _enlarge_action(self.canvas)] if can_enlarge else [self.canvas.fit_action]
-        self.arrange(self.canvas, self.canvas.picture_actions, shown)
+        button_commands = (
+            [self.canvas.fit_action, _enlarge_action(self.canvas)] if can_enlarge else [self.canvas.fit_action]
+        )
+        self.build_layout(self.canvas, self.canvas.picture_actions, button_commands)
 
     def show_block(self, block: Diagram) -> None:
         self.canvas.show_diagram(block, refit=block.title != self.canvas.diagram.title)

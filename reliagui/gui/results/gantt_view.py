@@ -17,8 +17,8 @@ from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.charts.gantt_figure import GanttDrawing, gantt_image, least_height
 from reliagui.report.gantt import WEEK_H, Bar, Gantt
 
-_HOW = "Drag a bar to pin it, and double-click to unpin. Keys: ↑ ↓ choose, ← → move, Space pins or unpins."
-_TALLEST = 6000
+_INSTRUCTIONS = "Drag a bar to pin it, and double-click to unpin. Keys: ↑ ↓ choose, ← → move, Space pins or unpins."
+_TALLEST_PIXELS = 6000
 
 
 class GanttView(PictureView):
@@ -33,46 +33,49 @@ class GanttView(PictureView):
         self.bars: list[Bar] = []
         """The bars on show, including the edits whose results have not come yet."""
         self.selected: int | None = None
+        """The index in `bars` of the selected bar."""
         self._grabbed_at: float | None = None
         """During a drag, the place on the time axis where it began. `_shift` is its length in weeks."""
         self._shift = 0
         self.canvas: Any = FigureCanvas(always_waits=True)
         self.canvas.setAccessibleName("Overhauls through the year")
         self.drawing = GanttDrawing(self.canvas.figure, bars_apart=True)
-        self._without_bars: object = None
-        """The picture under the bars, while it is up to date."""
+        self._background: object = None
+        """A copy of the canvas without the bars, for blitting. It is None while it is out of date."""
         self.pin = action(
-            self.canvas, "Pin", self._toggle, "Space", "Keep this overhaul's week, or free it", local=True
+            self.canvas, "Pin", self._toggle_pin, "Space", "Keep this overhaul's week, or free it", local=True
         )
-        self.pin_all = action(self, "Pin all", partial(self._set_all, True), None, "Keep this plan as it is")
-        self.unpin_all = action(self, "Unpin all", partial(self._set_all, False), None, "Plan every overhaul again")
-        self._moves = [
+        self.pin_all = action(self, "Pin all", partial(self._set_all_pinned, True), None, "Keep this plan as it is")
+        self.unpin_all = action(
+            self, "Unpin all", partial(self._set_all_pinned, False), None, "Plan every overhaul again"
+        )
+        self._move_actions = [
             action(self.canvas, "Previous overhaul", partial(self._choose_next, -1), "Up", local=True),
             action(self.canvas, "Next overhaul", partial(self._choose_next, 1), "Down", local=True),
             action(self.canvas, "A week earlier", partial(self._nudge, -1), "Left", local=True),
             action(self.canvas, "A week later", partial(self._nudge, 1), "Right", local=True),
         ]
-        action(self.canvas, "Unpin", partial(self._toggle, False), "Del", local=True)
+        action(self.canvas, "Unpin", partial(self._toggle_pin, False), "Del", local=True)
         action(self.canvas, "Cancel the drag", self._end_drag, "Esc", local=True)
         commands = [
             action(self.canvas, "Copy picture", self.copy, QKeySequence.StandardKey.Copy, local=True),
             *self._saving_commands(),
         ]
-        self.arrange(self.canvas, [*self._moves, *commands], [self.pin, self.pin_all, self.unpin_all])
-        self.canvas.mpl_connect("resize_event", self._resized)
-        self.canvas.mpl_connect("draw_event", self._drawn)
-        self.canvas.mpl_connect("button_press_event", self._press)
-        self.canvas.mpl_connect("button_release_event", self._release)
-        self.canvas.mpl_connect("motion_notify_event", self._move)
+        self.build_layout(self.canvas, [*self._move_actions, *commands], [self.pin, self.pin_all, self.unpin_all])
+        self.canvas.mpl_connect("resize_event", self._on_resize)
+        self.canvas.mpl_connect("draw_event", self._on_draw)
+        self.canvas.mpl_connect("button_press_event", self._on_press)
+        self.canvas.mpl_connect("button_release_event", self._on_release)
+        self.canvas.mpl_connect("motion_notify_event", self._on_mouse_move)
         self.canvas.installEventFilter(self)
 
     def show_block(self, block: Gantt) -> None:
         if [bar.name for bar in block.bars] != [bar.name for bar in self.bars]:
             self.selected = self._grabbed_at = None
         self.gantt, self.bars = block, list(block.bars)
-        self.canvas.setMinimumSize(240, min(_TALLEST, round(least_height(block) * 100 / 72)))
+        self.canvas.setMinimumSize(240, min(_TALLEST_PIXELS, round(least_height(block) * 100 / 72)))
         self.drawing.show(block, current_theme())
-        self._without_bars = None
+        self._background = None
         self._refresh()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -87,26 +90,26 @@ class GanttView(PictureView):
             self._choose_next(1)
         return False
 
-    def _resized(self, _: Any) -> None:
-        self._without_bars = None
+    def _on_resize(self, _: Any) -> None:
+        self._background = None
         self.drawing.fit()
 
-    def _drawn(self, _: Any) -> None:
-        self._without_bars = self.canvas.copy_from_bbox(self.canvas.figure.bbox)
+    def _on_draw(self, _: Any) -> None:
+        self._background = self.canvas.copy_from_bbox(self.canvas.figure.bbox)
         self.drawing.draw_bars()
 
     def _paint_bars(self) -> None:
         """Paint only the bars again. The axes take most of the time to draw, and a move leaves them alone."""
-        if self._without_bars is None:
+        if self._background is None:
             self.canvas.draw_idle()
             return
-        self.canvas.restore_region(self._without_bars)
+        self.canvas.restore_region(self._background)
         self.drawing.draw_bars()
         self.canvas.update()
 
     def _refresh(self, objection: str = "") -> None:
         assert self.gantt
-        bars = self._dragged() if self._grabbed_at is not None and self._shift else self.bars
+        bars = self._bars_after_drag() if self._grabbed_at is not None and self._shift else self.bars
         chosen = None if self.selected is None else bars[self.selected]
         self.drawing.show_bars(bars, self.selected)
         self._paint_bars()
@@ -114,16 +117,16 @@ class GanttView(PictureView):
         self.pin.setEnabled(chosen is not None)
         self.pin_all.setEnabled(not all(bar.is_pinned for bar in bars))
         self.unpin_all.setEnabled(any(bar.is_pinned for bar in bars))
-        for move in self._moves:
+        for move in self._move_actions:
             move.setEnabled(bool(bars))
         if not bars:
-            said = "Enter an overhaul in the table of machines, such as 3 wk, and it is planned here."
+            note = "Enter an overhaul in the table of machines, such as 3 wk, and it is planned here."
         elif objection:
-            said = sentence(f"Not moved: {objection}")
+            note = sentence(f"Not moved: {objection}")
         else:
-            said = f"{self.gantt.described(chosen)}." if chosen else _HOW
-        self.caption(self.gantt.title, said)
-        self.canvas.setAccessibleDescription(said)
+            note = f"{self.gantt.described(chosen)}." if chosen else _INSTRUCTIONS
+        self.caption(self.gantt.title, note)
+        self.canvas.setAccessibleDescription(note)
 
     def _commit(self, bars: list[Bar], label: str) -> None:
         """Ask for these bars to be pinned in the case, or say why they cannot be."""
@@ -138,22 +141,23 @@ class GanttView(PictureView):
     def _with_selected(self, **changes: Any) -> list[Bar]:
         return [bar._replace(**changes) if index == self.selected else bar for index, bar in enumerate(self.bars)]
 
-    def _moved(self, weeks: int) -> list[Bar]:
+    def _bars_after_move(self, weeks: int) -> list[Bar]:
         assert self.gantt
         assert self.selected is not None
         return self._with_selected(
             week=(self.bars[self.selected].week - 1 + weeks) % self.gantt.weeks + 1, is_pinned=True
         )
 
-    def _dragged(self) -> list[Bar]:
-        return self._moved(self._shift)
+    def _bars_after_drag(self) -> list[Bar]:
+        return self._bars_after_move(self._shift)
 
-    def _toggle(self, pinned: bool | None = None) -> None:
+    def _toggle_pin(self, pinned: bool | None = None) -> None:
+        """Pin or unpin the selected bar, as `pinned` says. With None, switch it to the other state."""
         if self.selected is not None:
             pinned = not self.bars[self.selected].is_pinned if pinned is None else pinned
             self._commit(self._with_selected(is_pinned=pinned), "pin overhaul" if pinned else "unpin overhaul")
 
-    def _set_all(self, pinned: bool) -> None:
+    def _set_all_pinned(self, pinned: bool) -> None:
         bars = [bar._replace(is_pinned=pinned) for bar in self.bars]
         self._commit(bars, "pin all overhauls" if pinned else "unpin all overhauls")
 
@@ -167,12 +171,13 @@ class GanttView(PictureView):
         if self.gantt is None or self.selected is None:
             self._choose_next(1)
             return
-        moves = (self._moved(direction * weeks) for weeks in range(1, self.gantt.weeks))
+        moves = (self._bars_after_move(direction * weeks) for weeks in range(1, self.gantt.weeks))
         self._commit(
-            next((bars for bars in moves if not self.gantt.objection(bars)), self._moved(direction)), "move overhaul"
+            next((bars for bars in moves if not self.gantt.objection(bars)), self._bars_after_move(direction)),
+            "move overhaul",
         )
 
-    def _press(self, event: Any) -> None:
+    def _on_press(self, event: Any) -> None:
         if not self.bars:
             return
         self.selected = self._bar_under(event)
@@ -181,11 +186,11 @@ class GanttView(PictureView):
             self._grabbed_at = event.xdata
         self._refresh()
         if event.dblclick:
-            self._toggle()
+            self._toggle_pin()
 
-    def _release(self, _: Any) -> None:
+    def _on_release(self, _: Any) -> None:
         if self._grabbed_at is not None:
-            bars = self._dragged() if self._shift else self.bars
+            bars = self._bars_after_drag() if self._shift else self.bars
             self._end_drag()
             self._commit(bars, "move overhaul")
 
@@ -193,7 +198,7 @@ class GanttView(PictureView):
         self._grabbed_at, self._shift = None, 0
         self._refresh()
 
-    def _move(self, event: Any) -> None:
+    def _on_mouse_move(self, event: Any) -> None:
         if self._grabbed_at is not None:
             x, _ = self.drawing.lanes.transData.inverted().transform((event.x, event.y))
             if (shift := round(float(x) - self._grabbed_at)) != self._shift:

@@ -1,4 +1,4 @@
-"""The key figures, large, each over its name and a line for its range."""
+"""The key figures in large type, each over its name and a line for its band, which `ranges` holds."""
 
 from collections.abc import Sequence
 
@@ -66,21 +66,26 @@ class Headline(QWidget):
         """Choose the size of type and the widths of the columns, so that no number is ever clipped."""
         font, room = self.font(), self.width() - _GAP * (len(self.figures) - 1)
         font.setBold(True)
-        names = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]
-        ranges = [self.fontMetrics().horizontalAdvance(line.text()) + 2 for line in self.ranges]
+        name_widths = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]
+        band_widths = [self.fontMetrics().horizontalAdvance(line.text()) + 2 for line in self.ranges]
         widths: list[int] = []
         for scale in _SCALES:
             font.setPointSizeF(self.font().pointSizeF() * scale)
-            values = (QFontMetrics(font).horizontalAdvance(figure.text) + 2 for figure in self.figures)
-            numbers = list(map(max, values, ranges))
-            widths = list(map(max, numbers, names))
+            value_widths = (QFontMetrics(font).horizontalAdvance(figure.text) + 2 for figure in self.figures)
+            least_widths = list(map(max, value_widths, band_widths))
+            widths = list(map(max, least_widths, name_widths))
             if sum(widths) > room:
-                widths = [max(number, min(name, name // 2 + 16)) for number, name in zip(numbers, names, strict=True)]
+                # Let the names wrap onto two lines.
+                widths = [
+                    max(least, min(name, name // 2 + 16)) for least, name in zip(least_widths, name_widths, strict=True)
+                ]
             if sum(widths) <= room:
                 break
-            if scale <= _SMALLEST_FOR_NAMES and sum(numbers) <= room:
-                share = (room - sum(numbers)) / (sum(widths) - sum(numbers))
-                widths = [least + int(share * (wanted - least)) for least, wanted in zip(numbers, widths, strict=True)]
+            if scale <= _SMALLEST_FOR_NAMES and sum(least_widths) <= room:
+                share = (room - sum(least_widths)) / (sum(widths) - sum(least_widths))
+                widths = [
+                    least + int(share * (wanted - least)) for least, wanted in zip(least_widths, widths, strict=True)
+                ]
                 break
         for position, value in enumerate(self.values):
             value.setFont(font)

@@ -26,11 +26,12 @@ from reliagui.report.model import Page, page_named
 _TITLE = Qt.ItemDataRole.UserRole
 _GROUP = Qt.ItemDataRole.UserRole + 1
 _IS_FOLDED = Qt.ItemDataRole.UserRole + 2
+"""The data roles of a row. A page's row has `_TITLE`, and a group's heading has `_GROUP` and `_IS_FOLDED`."""
 _LIST_WIDTH_IN_LETTERS = 25
 _LEAST_PAGE_WIDTH = 425
 
 
-class _Rows(QStyledItemDelegate):
+class _RowDelegate(QStyledItemDelegate):
     """Paints the rows of the list, in which the heading of a group has an arrow."""
 
     def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
@@ -111,9 +112,10 @@ class PagePicker(QWidget):
         """The title of the chosen page. For a page that is not offered yet, the name that it was chosen by."""
         self._pages: Sequence[Page] = ()
         self.groups: dict[str, list[str]] = {}
-        self._rows: dict[str, int] = {}
+        """The titles of the pages in each group."""
+        self._row_by_title: dict[str, int] = {}
         self._headings: dict[str, QStandardItem] = {}
-        self._opened: set[str] = set()
+        self._unfolded_groups: set[str] = set()
         self._heading_font = self.font()
         self._heading_font.setBold(True)
         self._model = QStandardItemModel(self)
@@ -124,7 +126,7 @@ class PagePicker(QWidget):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFrameShape(QFrame.Shape.StyledPanel)
         self._focus_frame = FocusFrame(self.list)
-        self.list.setItemDelegate(_Rows(self))
+        self.list.setItemDelegate(_RowDelegate(self))
         for chooser in (self.list, self.drop_down):
             chooser.setAccessibleName("Result pages")
         steps = [
@@ -141,7 +143,7 @@ class PagePicker(QWidget):
         beside.setStretch(1, 1)
         self.setLayout(row(self.list, beside, spacing=8))
         self.list.hide()
-        self.setMinimumWidth(1)  # The list gives way, so it must not hold the window wide.
+        self.setMinimumWidth(1)  # The list hides when room is short, so it must not set the least width.
         self.list.selectionModel().currentChanged.connect(self._on_current)
         self.list.fold_wanted.connect(self._on_fold)
         self.drop_down.menu.aboutToShow.connect(self._fill_menu)
@@ -154,19 +156,20 @@ class PagePicker(QWidget):
         for page in pages:
             groups.setdefault(page.group, []).append(page.title)
         if list(groups.items()) != list(self.groups.items()):
-            self.groups, self._rows = groups, {}
-            self._fill()
-        self._show(title)
+            self.groups, self._row_by_title = groups, {}
+            self._fill_list()
+        self._set_title(title)
 
     def choose(self, name: str) -> None:
         """Turn to the page that has this key or title."""
         title = page.title if (page := page_named(self._pages, name)) else name
         if title != self.title:
-            self._show(title)
+            self._set_title(title)
             self.picked.emit()
 
     def step(self, by: int) -> None:
-        if self.title in (titles := list(self._rows)):
+        """Turn to the next page (1) or the previous one (-1). It wraps around at the ends."""
+        if self.title in (titles := list(self._row_by_title)):
             self.choose(titles[(titles.index(self.title) + by) % len(titles)])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -174,7 +177,7 @@ class PagePicker(QWidget):
         self.list.setVisible(has_room)
         self._bar.setVisible(not has_room)
 
-    def _fill(self) -> None:
+    def _fill_list(self) -> None:
         """Build the list. A page that is alone in its group gets no heading."""
         self._headings = {}
         self._model.clear()
@@ -189,18 +192,18 @@ class PagePicker(QWidget):
                 item = self._add(f"   {title}" if len(titles) > 1 else title, is_first=len(titles) == 1)
                 item.setData(title, _TITLE)
                 item.setToolTip(tooltip(title))
-        self._rows = rows
+        self._row_by_title = rows
         for group in self._headings:
-            self._fold(group, group not in self._opened)
+            self._fold(group, group not in self._unfolded_groups)
 
     def _fold(self, group: str, is_folded: bool) -> None:
         heading = self._headings[group]
-        (self._opened.discard if is_folded else self._opened.add)(group)
+        (self._unfolded_groups.discard if is_folded else self._unfolded_groups.add)(group)
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         heading.setFlags(flags if is_folded else Qt.ItemFlag.NoItemFlags)
         heading.setData(is_folded, _IS_FOLDED)
         for title in self.groups[group]:
-            self.list.setRowHidden(self._rows[title], is_folded)
+            self.list.setRowHidden(self._row_by_title[title], is_folded)
 
     def _add(self, text: str, is_first: bool) -> QStandardItem:
         item = QStandardItem(text)
@@ -227,30 +230,34 @@ class PagePicker(QWidget):
         return next((group for group in self._headings if self.title in self.groups[group]), "")
 
     def _on_current(self, index: QModelIndex) -> None:
-        if (title := index.data(_TITLE)) in self._rows:
+        if (title := index.data(_TITLE)) in self._row_by_title:
             self.choose(title)
-        elif self._rows and index.data(_IS_FOLDED) and index.data(_GROUP) != self._group:
+        elif self._row_by_title and index.data(_IS_FOLDED) and index.data(_GROUP) != self._group:
             self.choose(self.groups[index.data(_GROUP)][0])
-            # The key that is under way goes on to select the heading, which would leave no page marked.
-            QTimer.singleShot(0, self, self._mark)
+            # After this slot Qt selects the heading for the same key press, so the page is marked again later.
+            QTimer.singleShot(0, self, self._mark_chosen)
 
     def _on_fold(self, group: str, is_folded: bool) -> None:
         if group := group or self._group:
             self._fold(group, is_folded)
             if not is_folded and group != self._group:
                 self.choose(self.groups[group][0])
-            self._mark()
+            self._mark_chosen()
 
-    def _show(self, title: str) -> None:
+    def _set_title(self, title: str) -> None:
         is_another, self.title = title != self.title, title
         if self._group and is_another:
             self._fold(self._group, False)
-        self._mark()
+        self._mark_chosen()
 
-    def _mark(self) -> None:
+    def _mark_chosen(self) -> None:
         """Mark the chosen page in the list, or the heading of its group if that is folded."""
-        if self.title in self._rows:
+        if self.title in self._row_by_title:
             group = self._group
-            row = self._headings[group].row() if group and group not in self._opened else self._rows[self.title]
+            row = (
+                self._headings[group].row()
+                if group and group not in self._unfolded_groups
+                else self._row_by_title[self.title]
+            )
             self.list.setCurrentIndex(self._model.index(row, 0))
             self.drop_down.setItemText(0, f"{group}: {self.title}" if group not in ("", self.title) else self.title)

@@ -1,4 +1,7 @@
-"""Shows the blocks of one page. Widgets are reused from one result to the next, so that typing stays quick."""
+"""Shows the blocks of one page. Widgets are reused from one result to the next, so that typing stays quick.
+
+A block is a note, a problem, a table or a picture (`report.model.Block`).
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,13 +20,14 @@ from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
 
 _MOST_PROBLEMS = 3
-_ROOM_FOR_TWO = 640
+_LEAST_WIDTH_FOR_TWO_COLUMNS = 640
 
 
 class Messages(QWidget):
     """Shows notes and problems as plain sentences, with a button for each that has a remedy."""
 
     remedied = Signal(object)
+    """The `Remedy` whose button the user clicked."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -84,6 +88,7 @@ class PageView(QWidget):
         self.messages = Messages()
         self._could_stand_beside = False
         self._pool: dict[type, list[BlockView]] = {}
+        """Every view that has been built, by the class of its block. Those that the page does not need are hidden."""
         self._splitter = _Splitter()
         self._splitter.setChildrenCollapsible(False)
         self._inner = column(self.messages, self._splitter, None)
@@ -97,11 +102,14 @@ class PageView(QWidget):
     def show_blocks(self, blocks: Sequence[Block]) -> None:
         self.blocks = blocks
         self.messages.show_messages([block for block in blocks if isinstance(block, Note | Problem)])
-        figures = [block for block in blocks if not isinstance(block, Note | Problem)]
+        viewed_blocks = [block for block in blocks if not isinstance(block, Note | Problem)]
         views = [
-            self._view(type(block), sum(type(b) is type(block) for b in figures[:i])) for i, block in enumerate(figures)
+            self._view(type(block), sum(type(b) is type(block) for b in viewed_blocks[:i]))
+            for i, block in enumerate(viewed_blocks)
         ]
-        self._could_stand_beside = len(figures) == 2 and not isinstance(figures[0], Table) and _is_narrow(figures[1])
+        self._could_stand_beside = (
+            len(viewed_blocks) == 2 and not isinstance(viewed_blocks[0], Table) and _is_narrow(viewed_blocks[1])
+        )
         beside = self._has_two_columns
         orientation = Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical
         if is_new := views != self.views or orientation != self._splitter.orientation():
@@ -114,10 +122,10 @@ class PageView(QWidget):
         self._splitter.setVisible(bool(views))
         self._inner.setStretch(1, 1 if views else 0)
         self._inner.setStretch(2, 0 if views else 1)
-        contents = self._contents()
-        for view, block in zip(views, figures, strict=True):
+        contents = self._layout_signature()
+        for view, block in zip(views, viewed_blocks, strict=True):
             view.show_block(block)
-        if is_new or contents != self._contents():
+        if is_new or contents != self._layout_signature():
             self._share_room(beside)
 
     def select(self, key: str) -> None:
@@ -133,9 +141,9 @@ class PageView(QWidget):
 
     @property
     def _has_two_columns(self) -> bool:
-        return self._could_stand_beside and self.width() >= _ROOM_FOR_TWO
+        return self._could_stand_beside and self.width() >= _LEAST_WIDTH_FOR_TWO_COLUMNS
 
-    def _contents(self) -> list[object]:
+    def _layout_signature(self) -> list[object]:
         """Return a value that changes when the views need their room shared out again."""
         return [
             (view.title.text(), isinstance(view, TableView) and min(len(view.table.rows), 12)) for view in self.views
@@ -151,10 +159,11 @@ class PageView(QWidget):
             if isinstance(v, TableView)
         }
         rest = max(120, (room - sum(needs.values())) // max(1, len(self.views) - len(needs)))
+        # The splitter takes the sizes as proportions. They are scaled up, so that none is under a view's least size.
         self._splitter.setSizes([20 * (needs[view] if isinstance(view, TableView) else rest) for view in self.views])
 
     def _view(self, kind: type, number: int) -> BlockView:
-        """Return the view for the block of this `kind` that has this `number` on the page, and build it if need be."""
+        """Return the view for a block, and build it if need be. `number` counts earlier blocks of the same class."""
         pool = self._pool.setdefault(kind, [])
         if number == len(pool):
             if kind is Chart:

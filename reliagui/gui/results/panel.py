@@ -1,4 +1,12 @@
-"""The results of the case in view. They follow the typing, and grey out when they are out of date."""
+"""The results of the case in view. They follow the typing, and grey out when they are out of date.
+
+An edit starts `_typing_delay`, and `_start` then runs `_work` as a background job. `_work` never changes a widget
+itself: it yields functions, which the runner calls on the GUI thread. `_on_job_end` is called when the job ends. The
+next edit drops a job that is still running.
+
+"Draws" are the Monte Carlo samples of uncertain inputs, which give the key figures their bands. The attribute `band` is
+something else: the `VerdictPanel` across the top.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -41,7 +49,7 @@ from reliagui.report.model import (
 )
 
 TYPING_DELAY_MS = 150
-_PATIENCE_MS = 350
+_PROGRESS_DELAY_MS = 350
 """A job that takes longer than this shows its progress, and greys the old results."""
 _LEAST_WIDTH = 380
 _CONTROLS: dict[str, type[CaseControls]] = {
@@ -65,9 +73,9 @@ class ResultsPanel(QWidget):
         self._runner = runner
         self._case: Case | None = None
         self._active = False
-        self._main_title = ""
-        self._is_drawing = False
-        self._refused: Project | None = None
+        self._main_page_title = ""
+        self._is_solving_draws = False
+        self._refused_project: Project | None = None
         """The file as it was when the problems on show were found."""
         self._job: Job | None = None
         self.solved: Solved | None = None
@@ -81,16 +89,16 @@ class ResultsPanel(QWidget):
         self._activity, self.progress = ElidedLabel(tone="muted"), QProgressBar()
         self.progress.setTextVisible(False)
         self.cancel, self.again = QPushButton("Cancel"), self.band.again
-        self._busy = panel(row(self._activity, self.progress, self.cancel))
+        self._progress_row = panel(row(self._activity, self.progress, self.cancel))
         # It lies over the foot of the page. A line of its own would have every chart drawn again as it came and went.
-        self._busy.setParent(self)
-        self._busy.setAutoFillBackground(True)
+        self._progress_row.setParent(self)
+        self._progress_row.setAutoFillBackground(True)
         self.band_note, self.go_on = ElidedLabel(tone="muted"), QPushButton("Go on with the draws")
         foot = row(self.band_note, self.go_on)
         foot.setStretch(0, 1)
         self._control_holder = column()
         self.picker = PagePicker(panel(column(self._control_holder, self.page)))
-        self._veils: dict[QWidget, DimmingOverlay] = {
+        self._overlays: dict[QWidget, DimmingOverlay] = {
             part: DimmingOverlay(part, on_paper=part is not self.page)
             for part in (self.headline, self.findings, self.page)
         }
@@ -98,13 +106,14 @@ class ResultsPanel(QWidget):
         layout.setStretch(1, 1000)
         self.setLayout(layout)
         self.setMinimumWidth(_LEAST_WIDTH)
-        for widget in (self._busy, self.picker, self.band_note, self.go_on):
+        for widget in (self._progress_row, self.picker, self.band_note, self.go_on):
             widget.hide()
 
-        self._delay = QTimer(self, singleShot=True, interval=TYPING_DELAY_MS)
-        self._delay.timeout.connect(self._start)
-        self._pulse = QTimer(self, interval=_PATIENCE_MS)
-        self._pulse.timeout.connect(self._show_progress)
+        self._typing_delay = QTimer(self, singleShot=True, interval=TYPING_DELAY_MS)
+        self._typing_delay.timeout.connect(self._start)
+        self._progress_timer = QTimer(self, interval=_PROGRESS_DELAY_MS)
+        """Runs from the start of a job until `_stop`. After its first timeout it fires every 100 ms."""
+        self._progress_timer.timeout.connect(self._show_progress)
         self.cancel.clicked.connect(runner.cancel)
         self.again.clicked.connect(self._start)
         self.go_on.clicked.connect(self._start)
@@ -117,11 +126,11 @@ class ResultsPanel(QWidget):
 
     @property
     def is_busy(self) -> bool:
-        return self._delay.isActive() or self._job is not None
+        return self._typing_delay.isActive() or self._job is not None
 
     @property
     def is_greyed(self) -> bool:
-        return not self._veils[self.headline].isHidden()
+        return not self._overlays[self.headline].isHidden()
 
     def follow(self, case: Case | None) -> None:
         """Show the results of this case from now on."""
@@ -147,6 +156,7 @@ class ResultsPanel(QWidget):
             self._stop()
 
     def _on_switch(self) -> None:
+        """Forget the results, because the `Case` now stands for another case of the file."""
         self.solved = None
         self.band.show_problems([])
 
@@ -154,7 +164,7 @@ class ResultsPanel(QWidget):
         self._stop()
         self._stale = {self.headline, self.findings, self.page}
         if self._active:
-            self._delay.start(TYPING_DELAY_MS if self.solved or self.problems.messages else 0)
+            self._typing_delay.start(TYPING_DELAY_MS if self.solved or self.problems.messages else 0)
         else:
             self._grey()
 
@@ -163,23 +173,27 @@ class ResultsPanel(QWidget):
         self._start()
 
     def _stop(self) -> None:
+        """Drop this panel's job, if it has one, and stop both timers."""
         if self._job and self._runner.job is self._job:
             self._runner.drop()
         self._job = None
-        self._delay.stop()
-        self._pulse.stop()
-        self._busy.hide()
+        self._typing_delay.stop()
+        self._progress_timer.stop()
+        self._progress_row.hide()
 
     def _start(self) -> None:
+        """Start solving again. It does nothing more than `_stop` while the panel is not active."""
         self._stop()
         if self._case and self._active:
             self.again.hide()
             self.go_on.hide()
-            self._is_drawing = False
+            self._is_solving_draws = False
             project = self._case.document.project
-            self._job = Job(partial(self._work, self._case, project, self._case.id, self.picker.title), self._end)
+            self._job = Job(
+                partial(self._work, self._case, project, self._case.id, self.picker.title), self._on_job_end
+            )
             self._runner.start(self._job)
-            self._pulse.start(_PATIENCE_MS)
+            self._progress_timer.start(_PROGRESS_DELAY_MS)
 
     def _work(self, case: Case, project: Project, case_id: CaseId, title: str) -> Iterator[Callable[[], None]]:
         """Solve the case in the background, and yield each update for the GUI thread to make.
@@ -197,8 +211,8 @@ class ResultsPanel(QWidget):
                 if solved:
                     yield from self._last_valid_page(solved, title)
                 return
-        # Whoever is on the main page stays on it when another takes its place, as the year does with an overhaul.
-        page = solved.page("" if title == self._main_title else title)
+        # The main page is the report's first. A user who is on it stays on the first page, even if that is now another.
+        page = solved.page("" if title == self._main_page_title else title)
         yield partial(self._show_headline, solved, page.title)
         if page is not solved.report.pages[0]:
             # The main page is quick, but the verdict must not wait for one such as What if.
@@ -209,7 +223,7 @@ class ResultsPanel(QWidget):
             yield partial(self._annotate, case, solved.report.annotations())
         yield partial(self._show_conclusion, solved.conclusion)
         if solved.report.draws or page.draws:
-            yield partial(setattr, self, "_is_drawing", True)
+            yield partial(setattr, self, "_is_solving_draws", True)
             yield from (partial(self._show_draws, solved, page.title) for _ in solved.drawing(page))
 
     def _show_draws(self, solved: Solved, title: str) -> None:
@@ -235,12 +249,12 @@ class ResultsPanel(QWidget):
 
     def _clear_problems(self) -> None:
         assert self._case
-        self._refused = None
+        self._refused_project = None
         self._case.mark([])
         self.band.show_problems([])
 
     def _show_headline(self, solved: Solved, title: str) -> None:
-        self.solved, self._main_title = solved, solved.report.pages[0].title
+        self.solved, self._main_page_title = solved, solved.report.pages[0].title
         self._clear_problems()
         self.headline.show_figures(solved.report.figures)
         self._show_bands(solved)
@@ -248,7 +262,7 @@ class ResultsPanel(QWidget):
         self._show_controls(solved, title)
         self.picker.show()
         self.headline.show()
-        self._freshen(self.headline)
+        self._mark_up_to_date(self.headline)
 
     def _show_controls(self, solved: Solved, title: str) -> None:
         assert self._case
@@ -277,7 +291,7 @@ class ResultsPanel(QWidget):
         if blocks is not self.page.blocks:
             self.page.show_blocks(blocks)
             self.page.select(self._case.selection)
-        self._freshen(self.page)
+        self._mark_up_to_date(self.page)
 
     @staticmethod
     def _annotate(case: Case, annotations: Mapping[str, Annotation]) -> None:
@@ -286,9 +300,9 @@ class ResultsPanel(QWidget):
 
     def _show_conclusion(self, conclusion: Conclusion) -> None:
         self.band.show_conclusion(conclusion)
-        self._freshen(self.findings)
+        self._mark_up_to_date(self.findings)
 
-    def _end(self, outcome: BaseException | None) -> None:
+    def _on_job_end(self, outcome: BaseException | None) -> None:
         """Handle the end of the job. `outcome` is what it raised, or None."""
         self._stop()
         if outcome is None or not self._case:
@@ -296,8 +310,8 @@ class ResultsPanel(QWidget):
         if isinstance(outcome, Refusal):
             self._show_refusal(outcome)
             return
-        if self._is_drawing and isinstance(outcome, Cancelled):
-            # All that is on show is right, and says from how many draws it is.
+        if self._is_solving_draws and isinstance(outcome, Cancelled):
+            # Only the draws were cancelled. The results stay valid, and their note gives the number of draws.
             self.go_on.show()
             return
         self._grey()
@@ -311,7 +325,7 @@ class ResultsPanel(QWidget):
     def _show_refusal(self, refusal: Refusal) -> None:
         case = self._case
         assert case
-        self._refused = case.document.project
+        self._refused_project = case.document.project
         self._grey()
         problems = [as_shown(problem) for problem in refusal.problems]
         case.mark(problems)
@@ -327,21 +341,21 @@ class ResultsPanel(QWidget):
 
     def _show_progress(self) -> None:
         if self._job:
-            self._pulse.setInterval(100)
-            if self._case and self._refused not in (None, self._case.document.project):
-                # They may have been put right, and would stand for as long as the calculation takes.
+            self._progress_timer.setInterval(100)
+            if self._case and self._refused_project not in (None, self._case.document.project):
+                # The problems on show are from before the last edit. Do not leave them up during a long calculation.
                 self._clear_problems()
             self._grey()
             self._activity.say(f"{self._job.activity or 'Calculating'}…")
             self.progress.setRange(0, 0 if self._job.fraction is None else 100)
             self.progress.setValue(round(100 * (self._job.fraction or 0)))
             self._place_progress()
-            self._busy.show()
+            self._progress_row.show()
 
     def _place_progress(self) -> None:
-        height = self._busy.sizeHint().height()
-        self._busy.setGeometry(6, self.height() - height - 4, self.width() - 12, height)
-        self._busy.raise_()
+        height = self._progress_row.sizeHint().height()
+        self._progress_row.setGeometry(6, self.height() - height - 4, self.width() - 12, height)
+        self._progress_row.raise_()
 
     def _grey(self) -> None:
         """Grey what is out of date, and hide what belongs to another case."""
@@ -354,12 +368,12 @@ class ResultsPanel(QWidget):
         if self.findings in self._stale:
             self.band.grey_verdict()
         for widget in self._stale:
-            self._veils[widget].raise_()
-            self._veils[widget].show()
+            self._overlays[widget].raise_()
+            self._overlays[widget].show()
 
-    def _freshen(self, widget: QWidget) -> None:
+    def _mark_up_to_date(self, widget: QWidget) -> None:
         self._stale.discard(widget)
-        self._veils[widget].hide()
+        self._overlays[widget].hide()
 
     def _pick(self, key: str) -> None:
         if self._case:

@@ -55,29 +55,33 @@ class Solved:
             load_charts()  # Matplotlib is slow to load, and here the window need not wait.
 
     def drawing(self, page: Page) -> Iterator[None]:
-        """Solve the draws of the key figures and then of a page. Yield now and then, with everything up to date."""
-        is_behind = self.report.draws is not None
-        for draws in filter(None, (self.report.draws, page.draws)):
-            shown = time.monotonic()
-            for _ in draws():
-                is_behind = time.monotonic() - shown < REFRESH_SECONDS
-                if not is_behind:
-                    self._take_draws(page)
-                    yield
-                    shown = time.monotonic()
-            if is_behind:
-                self._take_draws(page)
-                yield
-                is_behind = False
+        """Solve the Monte Carlo draws of the key figures, and then those of a page.
 
-    def _take_draws(self, page: Page) -> None:
+        It yields about every `REFRESH_SECONDS`, and after the last draw. At each yield, `banded`, `conclusion` and
+        `pages` include all the draws so far.
+        """
+        has_unshown_draws = self.report.draws is not None
+        for draws in filter(None, (self.report.draws, page.draws)):
+            last_refresh = time.monotonic()
+            for _ in draws():
+                has_unshown_draws = time.monotonic() - last_refresh < REFRESH_SECONDS
+                if not has_unshown_draws:
+                    self._update_from_draws(page)
+                    yield
+                    last_refresh = time.monotonic()
+            if has_unshown_draws:
+                self._update_from_draws(page)
+                yield
+                has_unshown_draws = False
+
+    def _update_from_draws(self, page: Page) -> None:
         self.banded = self.report.banded() if self.report.banded else None
         self.conclusion = self.report.conclusion()
         self.pages[_FINDINGS_TITLE] = list(self.findings)
         if page.draws:
-            blocks, shown = list(page.blocks()), self.pages.get(page.title, [])
+            blocks, old_blocks = list(page.blocks()), self.pages.get(page.title, [])
             # A page that has not changed stays the same list, and so is not drawn again.
-            if list(map(id, blocks)) != list(map(id, shown)):
+            if list(map(id, blocks)) != list(map(id, old_blocks)):
                 self.pages[page.title] = blocks
 
 

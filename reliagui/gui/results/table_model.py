@@ -30,7 +30,9 @@ class TableModel(QAbstractTableModel):
         self.order: Sequence[int] = range(0)
         self.offset, self.window = 0, 0
         self.shown = self.table.shown
+        """Returns the cells of a row as text, by the row's number in the table. `load` gives it a cache."""
         self.headings: list[str] = []
+        """The headings with their line breaks. The view sets them, and `left_out`, when it fits the columns."""
         self.left_out: list[int] = []
         """The columns for which there is no room. They are in every tooltip of their row."""
 
@@ -44,6 +46,7 @@ class TableModel(QAbstractTableModel):
         self.endResetModel()
 
     def slide(self, offset: int) -> None:
+        """Move the window of rows so that it starts at this position of `order`."""
         self.offset = max(0, min(offset, len(self.order) - self.window))
         self.dataChanged.emit(self.index(0, 0), self.index(self.window - 1, self.columnCount() - 1))
 

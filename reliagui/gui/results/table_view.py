@@ -29,6 +29,8 @@ _MEASURED_ROWS = 40
 _WHEEL_TURN_PER_ROW = 40
 _ROWS_ALWAYS_IN_VIEW = 3
 _MOST_ROWS_WRAPPED = 60
+_MOST_ROWS_SORTED_AGAIN = 2000
+"""A longer table loses the user's sorting when a new result comes, since sorting it would delay the window."""
 _SPACINGS = (
     Spacing(2, padding=18, unbroken=90),
     Spacing(2, padding=18),
@@ -64,6 +66,7 @@ class TableView(BlockView):
         header.setHighlightSections(False)
         header.sectionClicked.connect(self.sort_by)
         self._sorting: tuple[int, bool] | None = None
+        """The column that the rows are sorted by and whether they descend, or None for the table's own order."""
         self._needs: list[ColumnNeed] = []
         self.pinned = PinnedColumn(self.view)
         self.slider = QScrollBar(Qt.Orientation.Vertical)
@@ -78,8 +81,9 @@ class TableView(BlockView):
             action(self, "Copy table", self.copy_table),
             action(self, "Save as CSV…", self._save),
         ]
+        # The menu's Edit > Copy calls `copy` on the widget that has the focus.
         self.view.copy = self.copy  # type: ignore[attr-defined]
-        self.arrange(panel(row(self.view, self.slider, spacing=0)), commands)
+        self.build_layout(panel(row(self.view, self.slider, spacing=0)), commands)
 
     @property
     def table(self) -> Table:
@@ -89,7 +93,7 @@ class TableView(BlockView):
         is_update = block.title == self.table.title and block.columns == self.table.columns
         if not is_update:
             self.model.offset = 0
-        if not is_update or len(block.rows) > 2000:
+        if not is_update or len(block.rows) > _MOST_ROWS_SORTED_AGAIN:
             self._sorting = None
         scrolled = self.view.verticalScrollBar().value() if is_update else 0
         self._needs = []
@@ -116,6 +120,7 @@ class TableView(BlockView):
         return QSize(width + 28, rows * self.view.verticalHeader().defaultSectionSize())
 
     def sort_by(self, column: int) -> None:
+        """Sort the rows by a column: ascending, or descending if they already ascend by it."""
         table, sorting = self.table, (column, self._sorting == (column, False))
         if self._within_limit("sorted"):
             order = wait_for(self, "Sorting", lambda: sorted_rows(table, *sorting), "The table was not sorted.")
@@ -183,6 +188,10 @@ class TableView(BlockView):
             save_as(self, self.table.title, ".csv", lambda: as_csv(rows, mark), in_background=True)
 
     def _within_limit(self, verb: str) -> bool:
+        """Return whether the table is short enough to be handled whole, and otherwise tell the user.
+
+        `verb` completes "The table cannot be … whole".
+        """
         if len(self.table.rows) > MOST_ROWS:
             refusal = Refusal(f"It has {whole(len(self.table.rows))} rows, and the limit is {whole(MOST_ROWS)}")
             dialogs.show_refusal(self, f"The table cannot be {verb} whole.", refusal)
@@ -207,6 +216,7 @@ class TableView(BlockView):
 
     @property
     def _hidden_rows(self) -> int:
+        """The number of rows that Qt does not see, which is 0 unless the table is very long."""
         return len(self.table.rows) - self.model.window
 
     def _slide(self, value: int) -> None:

@@ -24,7 +24,10 @@ from reliagui.tools.sweeps import suggested_range
 
 
 class CaseControls(QWidget):
-    """Settings that stand above one page of results and are saved with the case."""
+    """Settings that stand above one page of results and are saved with the case.
+
+    The results panel sets `base` and `solved` before each call of `refresh`.
+    """
 
     def __init__(self, case: Case) -> None:
         super().__init__()
@@ -44,21 +47,21 @@ class FigurePicker(Picker):
 
     def __init__(self, case: Case, location: Location) -> None:
         super().__init__("Key figure", "The key figure to look at.")
-        self._case, self._location, self._shown = case, location, ""
+        self._case, self._location, self._figure_in_view = case, location, ""
         self.setObjectName(location_name(location))
         self.picked.connect(lambda key: case.set(location, key, "key figure"))
 
     def refresh(self, study: Study, shown: str) -> None:
         """Offer the study's key figures. `shown` is the key of the one in view, or "" for the leading one."""
-        self._shown = shown
+        self._figure_in_view = shown
         options = [(measure.key, measure.label) for measure in self._case.kind.measures(study)]
         self.offer(options, self._case.get(self._location) or shown or options[0][0])
 
     def set_beside(self, key: str, value: object, label: str) -> None:
         """Change another setting of the tool, and store the figure in view so that the tool stays on it."""
         raw = self._case.raw
-        if self._shown and not self._case.get(self._location):
-            raw = with_value(raw, self._location, self._shown)
+        if self._figure_in_view and not self._case.get(self._location):
+            raw = with_value(raw, self._location, self._figure_in_view)
         self._case.replace(with_value(raw, (*self._location[:-1], key), value), label)
 
 
@@ -74,10 +77,11 @@ class _RangeEnds:
         self._input: tuple[Numeric, str] | None = None
         """The input that is varied, and the unit that the case has it in."""
         for end, other in ((self.start, self.stop), (self.stop, self.start)):
-            end.editingFinished.connect(partial(self._give_unit, end, other))
-            end.units.entered.connect(partial(self._give_unit, end, other))
+            end.editingFinished.connect(partial(self._share_unit, end, other))
+            end.units.entered.connect(partial(self._share_unit, end, other))
 
     def take_values_of(self, field: Numeric, own_unit: str) -> None:
+        """Make both ends accept values of this field. `own_unit` is the unit that the case has it in."""
         self._input = field, own_unit
         units = [unit_of(self._case.get(end.location)) for end in (self.start, self.stop)]
         shared = units[0] or units[1] or own_unit
@@ -86,7 +90,7 @@ class _RangeEnds:
         # A file may have another unit at each end, and then each end shows its own.
         self.start.units.set_shown_elsewhere(all(unit in ("", shared) for unit in units))
 
-    def _give_unit(self, end: FieldEdit, other: FieldEdit, entered: str = "") -> None:
+    def _share_unit(self, end: FieldEdit, other: FieldEdit, entered: str = "") -> None:
         """Bring the other end to the unit of this end.
 
         A choice in the selector enters a bare number, and keeps both numbers. A typed unit converts the other value.
@@ -111,6 +115,7 @@ class _VariationRow:
     def __init__(self, case: Case, side: str, figure: FigurePicker, grid: QGridLayout) -> None:
         self._case, self._location, self._figure = case, ("what_if", side), figure
         self._variables: dict[object, Variable] = {}
+        """The inputs that can be varied, by (key, name of the row or None)."""
         self._base: BaseCase | None = None
         self.input = Picker(side.capitalize(), "The input to vary. The case itself is not changed.")
         self.input.setObjectName(f"what_if.{side}.input")
@@ -136,16 +141,16 @@ class _VariationRow:
         self._variables = {(variable.key, variable.row): variable for variable in variables}
         options = [(("", None), "nothing"), *((key, variable.label) for key, variable in self._variables.items())]
         self.input.offer(options, (plan.get("input", ""), plan.get("row")))
-        listed, chosen = plan.get("spacing", "list") == "list", bool(plan.get("input"))
-        self._spacing.setVisible(chosen)
-        self._list.setVisible(chosen and listed)
-        self._range.setVisible(chosen and not listed)
+        is_list, has_input = plan.get("spacing", "list") == "list", bool(plan.get("input"))
+        self._spacing.setVisible(has_input)
+        self._list.setVisible(has_input and is_list)
+        self._range.setVisible(has_input and not is_list)
         self._spacing.refresh()
         if variable := self._variables.get((plan.get("input", ""), plan.get("row"))):
-            own = variable.field.shown_unit(variable.stored(base.raw))
+            own_unit = variable.field.shown_unit(variable.stored(base.raw))
             typed = (unit_of(text) for text in str(plan.get("values", "")).split(";"))
-            self._list.take_values_of(variable.field, next(filter(None, typed), own))
-            self._ends.take_values_of(variable.field, own)
+            self._list.take_values_of(variable.field, next(filter(None, typed), own_unit))
+            self._ends.take_values_of(variable.field, own_unit)
         for edit in (self._list, self._ends.start, self._ends.stop, self._points):
             if not edit.hasFocus():
                 edit.refresh()
@@ -154,8 +159,10 @@ class _VariationRow:
         plan = None
         if self._base and (variable := self._variables.get(tuple(key))):
             plan = {"input": variable.key, **suggested_range(variable, self._base)}
-            plan |= {"row": variable.row} if variable.row else {}
-            plan |= {"points": "3"} if self._location[1] == "against" else {}
+            if variable.row:
+                plan["row"] = variable.row
+            if self._location[1] == "against":
+                plan["points"] = "3"
         self._figure.set_beside(self._location[1], plan, "what if")
 
 
@@ -185,6 +192,7 @@ class WhatIfControls(CaseControls):
             line.refresh(variables, base)
 
     def _tabulate_all(self) -> None:
+        # None removes the key, so that the file does not store the default.
         self.case.set(("what_if", "all_figures"), self.all_figures.isChecked() or None, "what if")
 
 

@@ -17,9 +17,10 @@ from reliagui.gui.widgets.theme import current_theme
 from reliagui.report.model import Conclusion, Note, as_paragraph
 from reliagui.report.palette import BLUE, GREEN, ORANGE
 
-_NARROW = 560
+_NARROW_WIDTH = 560
 _LINES, _LINES_IF_NARROW = 10.6, 13.6
-_MARK = 20
+"""The fixed height of the panel, in lines of text."""
+_ICON_PIXELS = 20
 _MARGIN = 10
 NO_CONCLUSION = Conclusion(None, ())
 
@@ -54,7 +55,7 @@ class Findings(QWidget):
         """Show the findings. The verdict stands elsewhere, but its warning and its remedy count here."""
         self.messages = conclusion.notes
         self._sentences.say(as_paragraph(note for note in conclusion.findings if not note.warning))
-        # The one that the button belongs to comes first, since there may be room for no other.
+        # A warning with a remedy comes first, since the button belongs to it and the others may be cut off.
         warnings = sorted((note for note in conclusion.findings if note.warning), key=lambda note: not note.remedy)
         self.warning.most_lines = 2 if self._sentences.text() else 4
         self.warning.say(" ".join(f"⚠ {note.text}" for note in warnings))
@@ -73,7 +74,7 @@ class VerdictPanel(QWidget):
         super().__init__()
         self._verdict: Note | None = None
         self.verdict = Paragraph(most_lines=3, scale=1.2, bold=True)
-        self.verdict.setContentsMargins(_MARK + 6, 0, 0, 0)
+        self.verdict.setContentsMargins(_ICON_PIXELS + 6, 0, 0, 0)
         self.headline, self.findings, self.problems = Headline(), Findings(), Messages()
         self.again = QPushButton("Calculate again")
         self._problem_area = QScrollArea(widgetResizable=True)
@@ -83,7 +84,7 @@ class VerdictPanel(QWidget):
         self._problem_area.setWidget(inside := panel(column(self.problems, row(self.again, None), None)))
         for widget in (inside, self._problem_area.viewport()):
             widget.setAutoFillBackground(False)
-        self._old_verdict = DimmingOverlay(self.verdict, on_paper=True)
+        self._verdict_overlay = DimmingOverlay(self.verdict, on_paper=True)
         layout = column(self.verdict, self.headline, self.findings, self._problem_area, margin=_MARGIN, spacing=5)
         layout.setContentsMargins(_MARGIN + 4, 8, _MARGIN, 8)
         for stretching in (2, 3):
@@ -95,9 +96,9 @@ class VerdictPanel(QWidget):
 
     def show_conclusion(self, conclusion: Conclusion) -> None:
         self.findings.show_conclusion(conclusion)
-        self._old_verdict.hide()
+        self._verdict_overlay.hide()
         if not self.problems.messages:
-            self._lead_with(conclusion.verdict)
+            self._set_verdict(conclusion.verdict)
 
     def show_problems(self, problems: Sequence[Problem], lead: str = "") -> None:
         """Show problems under the sentence `lead`, in place of the findings. With none, hide them."""
@@ -107,19 +108,19 @@ class VerdictPanel(QWidget):
         self.findings.setVisible(not problems)
         if problems:
             self.show_conclusion(NO_CONCLUSION)
-            self._lead_with(Note(lead, warning=True))
+            self._set_verdict(Note(lead, warning=True))
         elif had_problems:
-            self._lead_with(None)
+            self._set_verdict(None)
 
     def grey_verdict(self) -> None:
-        self._old_verdict.setVisible(not self.problems.messages)
+        self._verdict_overlay.setVisible(not self.problems.messages)
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fix_height()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, (mark, colour) = current_theme(), self._mark()
+        theme, (mark, colour) = current_theme(), self._icon()
         outline = QPainterPath()
         outline.addRoundedRect(self.rect().toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
         with QPainter(self) as painter:
@@ -130,13 +131,13 @@ class VerdictPanel(QWidget):
             if self._verdict:
                 painter.setClipPath(outline)
                 painter.fillRect(0, 0, 4, self.height(), QColor(colour))
-                top = self.verdict.y() + (self.verdict.fontMetrics().height() - _MARK) // 2
-                painter.drawPixmap(self.verdict.x(), top, picture(mark, colour, _MARK, self.devicePixelRatioF()))
+                top = self.verdict.y() + (self.verdict.fontMetrics().height() - _ICON_PIXELS) // 2
+                painter.drawPixmap(self.verdict.x(), top, picture(mark, colour, _ICON_PIXELS, self.devicePixelRatioF()))
 
-    def _mark(self) -> tuple[str, str]:
+    def _icon(self) -> tuple[str, str]:
         """Return the name and the colour of the icon beside the verdict."""
         theme, verdict = current_theme(), self._verdict
-        if verdict is None or not self._old_verdict.isHidden():
+        if verdict is None or not self._verdict_overlay.isHidden():
             return "time-line", theme.muted
         if verdict.is_unsure:
             return "alert-fill", theme.tone(ORANGE)
@@ -144,12 +145,12 @@ class VerdictPanel(QWidget):
             return ("checkbox-circle-fill", theme.tone(GREEN)) if verdict.passed else ("close-circle-fill", theme.error)
         return ("alert-fill", theme.tone(ORANGE)) if verdict.warning else ("information-fill", theme.tone(BLUE))
 
-    def _lead_with(self, verdict: Note | None) -> None:
+    def _set_verdict(self, verdict: Note | None) -> None:
         self._verdict = verdict
         tone: Tone = "error" if verdict and verdict.passed is False else "ink"
         self.verdict.say(verdict.text if verdict else "", tone)
         self.update()
 
     def _fix_height(self) -> None:
-        lines = _LINES_IF_NARROW if self.width() < _NARROW else _LINES
+        lines = _LINES_IF_NARROW if self.width() < _NARROW_WIDTH else _LINES
         self.setFixedHeight(round(lines * self.fontMetrics().lineSpacing()) + 16)
