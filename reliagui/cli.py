@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 BAD_INPUT = 2
 _INTERRUPTED = 130
 """The exit status that shells use for Ctrl+C."""
-_MOST_PROBLEMS = 100
+_MAX_PROBLEMS = 100
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,10 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 return _validate()
         return _open_window(expanded(_window_parser().parse_args(arguments).files))
     except Refusal as refusal:
-        for problem in refusal.problems[:_MOST_PROBLEMS]:
+        for problem in refusal.problems[:_MAX_PROBLEMS]:
             console.remark(problem.with_flags)
-        if len(refusal.problems) > _MOST_PROBLEMS:
-            console.remark(f"There are {len(refusal.problems) - _MOST_PROBLEMS} more problems.")
+        if len(refusal.problems) > _MAX_PROBLEMS:
+            console.remark(f"There are {len(refusal.problems) - _MAX_PROBLEMS} more problems.")
         return BAD_INPUT
     except NoScratchSpace as error:
         console.remark(error)

@@ -120,7 +120,7 @@ def test_a_small_file_does_not_take_the_memory_of_the_largest(tmp_path):
     tracemalloc.start()
     try:
         assert disk.read_bytes(path) == content
-        assert tracemalloc.get_traced_memory()[1] < disk.MOST_BYTES / 16
+        assert tracemalloc.get_traced_memory()[1] < disk.MAX_BYTES / 16
     finally:
         tracemalloc.stop()
 

@@ -15,7 +15,7 @@ from reliagui.core.rounding import USUAL_DIGITS, Rounded, Scale, round_for_print
 
 NO_VALUE = "–"
 THIN_SPACE = "\u202f"
-_MOST_UNGROUPED_DECIMALS = 6
+_MAX_UNGROUPED_DECIMALS = 6
 _DECIMAL_POINT = re.compile(r"\.(?=\d)")
 _LONG_WHOLE_PART = re.compile(r"(?<![\w.,])(?<![eE][-+])[1-9]\d{3,20}(?![\d,])")
 _marks: dict[int, str] = {}
@@ -57,7 +57,7 @@ def written(figure: Rounded, keeps_zeros: bool = False) -> str:
     units, _, fraction = digits.partition(".")
     if not keeps_zeros:
         fraction = fraction.rstrip("0")
-    is_long = figure.decimals > _MOST_UNGROUPED_DECIMALS and len(fraction) > 4 and not figure.is_scientific
+    is_long = figure.decimals > _MAX_UNGROUPED_DECIMALS and len(fraction) > 4 and not figure.is_scientific
     if is_long and (keeps_zeros or figure.is_near_one):
         fraction = THIN_SPACE.join(fraction[start : start + 3] for start in range(0, len(fraction), 3))
     text = local(f"{units}.{fraction}" if fraction else units)

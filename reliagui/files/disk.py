@@ -25,7 +25,7 @@ from reliagui.core.problems import Problem, Refusal
 from reliagui.core.scratch import abandoned_in, own_prefix
 from reliagui.files.wildcards import is_pattern
 
-MOST_BYTES = 256 * 2**20
+MAX_BYTES = 256 * 2**20
 
 _Outcome = TypeVar("_Outcome")
 _PAUSES_S = (0.02, 0.08, 0.1, 0.2, 0.3, 0.3, 0.5, 0.5, 0.5, 0.5)
@@ -60,20 +60,20 @@ def read_bytes(path: Path) -> bytes:
 def _stored_bytes(path: Path) -> bytes:
     try:
         with _opened(path) as file:
-            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
             data = b"" if too_large else _up_to_the_limit(file)
     except OSError as error:
         reason = "no file matches it" if is_pattern(path) else f"it cannot be read: {reason_of(error)}"
         raise Refusal(Problem(reason, place=str(path))) from None
-    if too_large or len(data) > MOST_BYTES:
-        raise Refusal(Problem(f"it is larger than the limit of {MOST_BYTES >> 20} MiB", place=str(path)))
+    if too_large or len(data) > MAX_BYTES:
+        raise Refusal(Problem(f"it is larger than the limit of {MAX_BYTES >> 20} MiB", place=str(path)))
     return data
 
 
 def _up_to_the_limit(file: BinaryIO) -> bytes:
     """Read a file in pieces, because read() first takes all the memory that it is asked for."""
     data = bytearray()
-    while len(data) <= MOST_BYTES and (piece := file.read(2**20)):
+    while len(data) <= MAX_BYTES and (piece := file.read(2**20)):
         data += piece
     return bytes(data)
 

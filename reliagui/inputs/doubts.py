@@ -19,8 +19,8 @@ from reliagui.inputs.unit_slips import slips_among
 from reliagui.report.model import Note
 
 _TARGET_KEYS = ("target", "lole_target")
-_MOST_WARNINGS = 3
-_MOST_COMPARED_ROWS = 20_000
+_MAX_WARNINGS = 3
+_MAX_COMPARED_ROWS = 20_000
 
 
 def doubts_in(model: type[Inputs], raw: AsTyped) -> list[Problem]:
@@ -59,7 +59,7 @@ def _groups_of_similar_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[
             continue
         if isinstance(stored, dict) and (family := declared.inner.__bases__[0]) is not Inputs:
             groups[family].append((key,))
-        elif declared.many and isinstance(stored, list) and len(stored) <= _MOST_COMPARED_ROWS:
+        elif declared.many and isinstance(stored, list) and len(stored) <= _MAX_COMPARED_ROWS:
             for index, row_class in enumerate(declared.inner.sorts_of(stored, raw)):
                 if row_class is not None:
                     groups[key, row_class].append((key, index))
@@ -117,9 +117,9 @@ def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
     linked = (Problem(use.stored.doubt, use.location) for use in resolved_in(model, raw) if use.stored.doubt)
     doubts = [*linked, *doubts_in(model, raw)]
     notes = []
-    for position, doubt in enumerate(doubts[:_MOST_WARNINGS], 1):
+    for position, doubt in enumerate(doubts[:_MAX_WARNINGS], 1):
         text = f"{place_of(model, raw, doubt.location, labels)}: {doubt.cause}."
-        unlisted = len(doubts) - position if position == _MOST_WARNINGS else 0
+        unlisted = len(doubts) - position if position == _MAX_WARNINGS else 0
         if unlisted:
             text += f" Check {counted(unlisted, 'more unusual value')} too."
         values = {"location": doubt.location, "unlisted": unlisted}

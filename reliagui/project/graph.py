@@ -20,7 +20,7 @@ from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 TABLE_KEYS = (VALUES, *KIND_KEYS)
 """The keys of a study file whose rows can link and be linked to."""
-_MOST_NAMES_IN_CYCLE = 12
+_MAX_NAMES_IN_CYCLE = 12
 
 
 class CaseId(NamedTuple):
@@ -142,7 +142,7 @@ class LinkGraph:
                 stack.append((source, iter(self.sources(source))))
 
     def _cycle_in_words(self, cycle: list[CaseId], start: int) -> str:
-        named = [cycle[(start + step) % len(cycle)] for step in range(min(len(cycle), _MOST_NAMES_IN_CYCLE))]
+        named = [cycle[(start + step) % len(cycle)] for step in range(min(len(cycle), _MAX_NAMES_IN_CYCLE))]
         names = [quoted(self.typed(node).get("name")) for node in named]
         if len(cycle) > len(named):
             names.append(f"{len(cycle) - len(named)} more")

@@ -30,7 +30,7 @@ from reliagui.studies.kinds import kind_named, study_from
 from reliagui.tools.evaluate import BaseCase
 from reliagui.tools.uncertainty.sources import origin_of_figure, origin_of_value
 
-_MOST_RESULTS = 10_000
+_MAX_RESULTS = 10_000
 
 
 class Project:
@@ -46,7 +46,7 @@ class Project:
         self._resolved: dict[CaseId, Study | AsTyped | Refusal] = {}
         """The study of each case and the row of each named value, with the links resolved, or why there is none."""
         self._values: dict[Link, Resolved] = {}
-        self._results: Cache[Result[Any]] = earlier._results.copy() if earlier else Cache(_MOST_RESULTS)
+        self._results: Cache[Result[Any]] = earlier._results.copy() if earlier else Cache(_MAX_RESULTS)
         """Each case has one slot. The key is the kind of the case and its numeric inputs, with the links resolved."""
 
     def edited(self, content: AsTyped) -> Project:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from reliagui.core.progress import checkpoint
 from reliagui.report.model import Column, Style
 
-_MOST_WORDS_BROKEN = 12
+_MAX_WORDS_BROKEN = 12
 """Only this many spaces of a heading are tried as line breaks, since every combination of them is measured."""
 
 
@@ -169,7 +169,7 @@ def _wrapped(heading: str, medium: Medium, width: float, most_lines: int | None)
     """Return the heading in as few lines as bring it within the width, or else as narrow as it can be."""
     if most_lines is None:
         return heading.replace(" ", "\n")
-    words, best = heading.split(" ", _MOST_WORDS_BROKEN), heading
+    words, best = heading.split(" ", _MAX_WORDS_BROKEN), heading
     for breaks in range(1, most_lines):
         if _widest_line(best, medium) <= width:
             break

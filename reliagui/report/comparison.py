@@ -34,9 +34,9 @@ from reliagui.report.model import (
 
 KEY_FIGURES_COMPARED = "key_figures_compared"
 """The key of the table that has a row for each key figure, and of its page."""
-_MOST_CASES_AS_COLUMNS = 4
+_MAX_CASES_AS_COLUMNS = 4
 _FIGURES_OF_MANY_CASES = 4
-_MOST_NOTES_ON_DRAWS = 4
+_MAX_NOTES_ON_DRAWS = 4
 _VISIBLE_SHARE = 0.02
 """Bars that differ by less than this share look the same."""
 
@@ -105,7 +105,7 @@ class SideBySide:
     def chances(self) -> list[Note]:
         """The sentences on how sure the conclusion is. Many cases have this in a table only."""
         notes = [block for block in self._blocks_on_draws if isinstance(block, Note)]
-        return notes if len(notes) <= _MOST_NOTES_ON_DRAWS else []
+        return notes if len(notes) <= _MAX_NOTES_ON_DRAWS else []
 
     @property
     def extremes(self) -> list[Note]:
@@ -141,7 +141,7 @@ class SideBySide:
         if table_of_cases := self._table(CASES_COMPARED):
             return table_of_cases
         compared = self._key_figures
-        if compared and len(compared.names) > _MOST_CASES_AS_COLUMNS:
+        if compared and len(compared.names) > _MAX_CASES_AS_COLUMNS:
             return _table_by_case(compared)
         return self._table(KEY_FIGURES_COMPARED)
 

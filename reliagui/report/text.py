@@ -8,7 +8,7 @@ from reliagui.core.problems import Problem
 from reliagui.report.model import ALL_PICTURES, Note, Report, Style, Table, in_paragraphs
 
 _WIDTH = 100
-_MOST_COLUMNS = 12
+_MAX_COLUMNS = 12
 
 
 def as_text(report: Report, most_rows: int = 25) -> str:
@@ -53,7 +53,7 @@ def _paragraph(block: Note | Problem) -> str:
 
 def _table(table: Table, most_rows: int) -> Iterator[str]:
     yield from ("", table.title)
-    if len(table.columns) > _MOST_COLUMNS:
+    if len(table.columns) > _MAX_COLUMNS:
         yield f"  ({len(table.columns)} columns are too wide to print; the window shows them)"
         return
     rows = [[column.heading for column in table.columns], *map(table.shown, range(min(len(table.rows), most_rows)))]

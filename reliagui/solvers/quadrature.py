@@ -27,8 +27,8 @@ Figures = Callable[[Floats, Floats], Floats]
 """
 
 _BATCH_FLOATS = 2**21
-_MOST_PIECES = 1_600_000
-_MOST_HALVINGS = 120
+_MAX_PIECES = 1_600_000
+_MAX_HALVINGS = 120
 _ROUNDING = 1e-14
 
 # Lobatto points include the ends, and so cannot miss a fast change just after a test.
@@ -83,9 +83,9 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
     accepted, smooth_pieces = np.zeros(count), []
     for pieces in _batches(np.array([edges[:-1], widths, edges[:-1] + widths / 2]), 4 * batch_size):
         whole_means, piece_limit = means(pieces), 4 * pieces.shape[1] + 200
-        for depth in range(_MOST_HALVINGS + 1):
+        for depth in range(_MAX_HALVINGS + 1):
             checkpoint("Averaging over the mission")
-            if depth == _MOST_HALVINGS or pieces.shape[1] > _MOST_PIECES:
+            if depth == _MAX_HALVINGS or pieces.shape[1] > _MAX_PIECES:
                 raise Refusal("the average over the mission did not converge")
             # Each piece is split. The left halves come first, and then the right halves in the same order.
             parents, pieces = pieces.shape[1], np.tile(pieces, 2)
@@ -94,7 +94,7 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
             half_means, time_shares = means(pieces), pieces[1] / until
             estimate = np.abs(accepted) + np.abs(half_means) @ time_shares
             allowed = tolerance * estimate + 1e-305
-            if parents > piece_limit or depth > _MOST_HALVINGS / 2:
+            if parents > piece_limit or depth > _MAX_HALVINGS / 2:
                 allowed = np.maximum(allowed, _ROUNDING * estimate[0])
             errors = np.abs((half_means[:, :parents] + half_means[:, parents:]) / 2 - whole_means)
             # A very short piece adds little to the mean, so it may have a larger error of its own.

@@ -16,7 +16,7 @@ from reliagui.inputs.links import resolved_in
 from reliagui.report.model import Note
 from reliagui.studies.base import PartGroup, Study
 
-_MOST_WARNINGS = 3
+_MAX_WARNINGS = 3
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,10 @@ def dependences_in(study: Study) -> list[Dependence]:
     found = [_direct_dependence(parts, cases) for parts, cases in _parts_sharing_equipment(behind, groups)]
     unsure = (case.unsure_case for cases in behind.values() for case in cases if case.unsure_case is not None)
     found += map(_inherited_dependence, dict.fromkeys(unsure))
-    if len(found) > _MOST_WARNINGS:
-        last = found[_MOST_WARNINGS - 1]
+    if len(found) > _MAX_WARNINGS:
+        last = found[_MAX_WARNINGS - 1]
         note = replace(last.note, text=f"{last.note.text} More parts have this problem too.")
-        found[_MOST_WARNINGS - 1 :] = [Dependence(last.reason, note)]
+        found[_MAX_WARNINGS - 1 :] = [Dependence(last.reason, note)]
     return found
 
 

@@ -28,7 +28,7 @@ _LINEAR_SHARE = 0.25
 """A linear sweep goes this share of the value down and up."""
 _SMALL_SHARE = 0.2
 """A fraction up to this is swept logarithmically, like a rate."""
-_MOST_HALVINGS = 6
+_MAX_HALVINGS = 6
 
 
 @dataclass(frozen=True)
@@ -218,7 +218,7 @@ def _valid_end(end: float, fallbacks: Sequence[float], is_log: bool, is_valid: C
     """
     tried = end
     for fallback in dict.fromkeys(fallbacks):
-        for _ in range(_MOST_HALVINGS):
+        for _ in range(_MAX_HALVINGS):
             if is_valid(tried):
                 return tried
             tried = math.sqrt(tried * fallback) if is_log else (tried + fallback) / 2

@@ -24,8 +24,8 @@ from reliagui.studies.kinds import kind_of
 from reliagui.tools.evaluate import BaseCase, figures_with
 from reliagui.tools.sweeps import Sweep, sweep_of
 
-MOST_POINTS = 5000
-MOST_CURVES = 24
+MAX_POINTS = 5000
+MAX_CURVES = 24
 _LOG_AXIS_RATIO = 300
 """The y-axis is logarithmic if the largest figure is more than this many times the smallest."""
 _Grid = list[list[float | None]]
@@ -168,8 +168,8 @@ def _check_size(first: Sweep, second: Sweep | None = None) -> None:
         raise Refusal(
             Problem("it overlaps the first input; choose another", ("what_if", "against", "input"), "Against")
         )
-    if curves > MOST_CURVES or curves * len(first.values) > MOST_POINTS:
-        raise Refusal(f"What if is limited to {MOST_CURVES} curves and {formatting.whole(MOST_POINTS)} points in all.")
+    if curves > MAX_CURVES or curves * len(first.values) > MAX_POINTS:
+        raise Refusal(f"What if is limited to {MAX_CURVES} curves and {formatting.whole(MAX_POINTS)} points in all.")
 
 
 def _chart(title: str, first: Sweep, labels: list[str], grid: _Grid, measure: Measure) -> Chart:

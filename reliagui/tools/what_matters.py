@@ -22,7 +22,7 @@ from reliagui.studies.base import Measure
 from reliagui.tools.evaluate import BaseCase, figures_with
 from reliagui.tools.what_if import chosen_measure, finer_style
 
-MOST_INPUTS = 300
+MAX_INPUTS = 300
 _BARS = 12
 
 
@@ -133,7 +133,7 @@ def _inputs(base: BaseCase) -> tuple[list[Variable], bool]:
     for variable in reversed(movable):
         if variable.row or variable.key not in column_keys:
             singles[frozenset(variable.locations)] = variable
-    if len(singles) <= MOST_INPUTS:
+    if len(singles) <= MAX_INPUTS:
         return list(reversed(singles.values())), False
     return [variable for variable in movable if not variable.row or variable.key not in column_keys], True
 

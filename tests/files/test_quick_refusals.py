@@ -24,7 +24,7 @@ MOST = 2500
 @pytest.fixture
 def low_limits(monkeypatch):
     monkeypatch.setattr(table_file, "QUICKLY_READ_BYTES", 0)
-    for module, name in ((log, "MOST_EVENTS"), (lives, "MOST_ROWS"), (reader, "MOST_ROWS")):
+    for module, name in ((log, "MAX_EVENTS"), (lives, "MAX_ROWS"), (reader, "MAX_ROWS")):
         monkeypatch.setattr(module, name, MOST)
 
 

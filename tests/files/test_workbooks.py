@@ -147,7 +147,7 @@ def test_a_unit_in_the_number_format():
 
 
 def test_an_oversized_sheet_is_refused_before_its_cells_are_read(monkeypatch):
-    monkeypatch.setattr("reliagui.files.tables.cells.MOST_CELLS", 50)
+    monkeypatch.setattr("reliagui.files.tables.cells.MAX_CELLS", 50)
     data = saved(sheet_of(*[[1, 2]] * 40), ("<v>1</v>", "<v>damaged</v>"))
     with pytest.raises(TooLarge, match="50 cells"):
         book_from(data)

@@ -139,6 +139,6 @@ def test_iteration_agrees_with_elimination_in_every_state(shared, common_cause, 
 
 
 def test_a_solver_that_has_not_converged_gives_no_number(monkeypatch):
-    monkeypatch.setattr(iterative, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(iterative, "MAX_ROUNDS", 1)
     with pytest.raises(iterative.NotConverged, match="did not converge"):
         steady_state_of(FleetStates(Fleet(tuple(MachineGroup(1, 1e-3 * (i + 1), 0.05) for i in range(14)), 5)))

@@ -9,7 +9,7 @@ import pytest
 from reliagui.core.problems import TooLarge
 from reliagui.core.progress import Cancelled, checkpoint, watched_by
 from reliagui.solvers.logic import building, deep_stack
-from reliagui.solvers.logic.deep_stack import MOST_VARIABLES, on_deep_stack, stack_bytes
+from reliagui.solvers.logic.deep_stack import MAX_VARIABLES, on_deep_stack, stack_bytes
 from reliagui.solvers.logic.minimal_sets import MinimalSets
 from reliagui.solvers.logic.structure import Structure
 
@@ -39,11 +39,11 @@ def test_a_diagram_of_40_000_variables_needs_none_of_the_callers_stack():
 
 
 def test_the_largest_stack_is_one_that_windows_allows():
-    assert stack_bytes(MOST_VARIABLES) < 2**28
-    assert on_deep_stack(MOST_VARIABLES, lambda: "ran") == "ran"
+    assert stack_bytes(MAX_VARIABLES) < 2**28
+    assert on_deep_stack(MAX_VARIABLES, lambda: "ran") == "ran"
     assert threading.stack_size() == 0
     with pytest.raises(TooLarge, match="480,000 variables"):
-        on_deep_stack(MOST_VARIABLES + 1, lambda: "ran")
+        on_deep_stack(MAX_VARIABLES + 1, lambda: "ran")
 
 
 def test_progress_and_cancelling_reach_the_work():

@@ -122,6 +122,6 @@ def test_a_walk_reads_the_same_diagram_as_a_file(monkeypatch):
         return len(diagram.table), cuts.nodes, cuts.count, MinimalSets(diagram, paths=True).count, *birnbaum
 
     through_a_file = figures()
-    monkeypatch.setattr(node_table, "MOST_NODES_THROUGH_A_FILE", -1)
+    monkeypatch.setattr(node_table, "MAX_NODES_THROUGH_A_FILE", -1)
     monkeypatch.delattr(node_table, "scratch_folder")
     assert figures() == pytest.approx(through_a_file, rel=1e-12)

@@ -150,7 +150,7 @@ def test_a_wrong_event_is_refused_by_name(wrong, words):
 
 def test_an_empty_period_and_too_many_events_are_refused():
     assert "is not after the log begins" in refusal("outage_log", **log(hours=0))
-    too_many = [event("forced", 5)] * (inputs.MOST_EVENTS + 1)
+    too_many = [event("forced", 5)] * (inputs.MAX_EVENTS + 1)
     assert "events: there are 500,001, and the limit is 500,000" in refusal(
         "outage_log", **log() | {"events": too_many}
     )
@@ -191,7 +191,7 @@ def test_for_is_called_misleading_only_when_it_is():
 
 def test_a_crowded_timeline_shows_its_end_and_says_so(monkeypatch):
     result = of(*failures([24, 48, 72]), hours=96)
-    monkeypatch.setattr("reliagui.studies.records.outage_log.pages.MOST_SPANS_IN_A_TIMELINE", 5)
+    monkeypatch.setattr("reliagui.studies.records.outage_log.pages.MAX_SPANS_IN_A_TIMELINE", 5)
     (chart,) = page(result, "Timeline")
     assert "from 2023-01-02 00:00" in chart.title
     assert [(series.label, len(series.bounds)) for series in chart.series] == [("Service", 2), ("Forced", 2)]

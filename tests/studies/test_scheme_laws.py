@@ -74,7 +74,7 @@ def test_shares_without_the_diagram_of_differences(monkeypatch):
     events = [part(name, f"{years} yr", test_interval="1 yr") for name, years in zip("abc", (5, 7, 9), strict=True)]
     raw = tree(events, group("t", "vote", *"abc", needed=2))
     shares = solved("automation", **raw).mean_shares
-    monkeypatch.setattr(birnbaum, "MOST_PAIRS", 0)
+    monkeypatch.setattr(birnbaum, "MAX_PAIRS", 0)
     birnbaum.birnbaum_pass.cache_clear()
     assert solved("automation", **raw).mean_shares == exactly(shares)
 

@@ -147,7 +147,7 @@ def test_too_many_coupled_states_are_refused_with_the_way_out():
 
 
 def test_capacities_with_many_decimals_are_rounded_only_on_request(monkeypatch):
-    monkeypatch.setattr("reliagui.solvers.adequacy.capacity_table.MOST_LEVELS", 5000)
+    monkeypatch.setattr("reliagui.solvers.adequacy.capacity_table.MAX_LEVELS", 5000)
     raw = {"machines": [machine(capacity=math.sqrt(i + 2)) for i in range(30)], "load": 100}
     with pytest.raises(Refusal, match="capacity_step") as caught:
         _ = solved("station", **raw).lolp

@@ -98,7 +98,7 @@ def by_brute_force(capacities, load):
 
 @pytest.mark.parametrize("most_states", [2**14, 0], ids=["one chain", "split groups"])
 def test_like_rows_under_priority_have_their_own_figures(monkeypatch, most_states):
-    monkeypatch.setattr(ranking, "MOST_STATES_BY_ROW", most_states)
+    monkeypatch.setattr(ranking, "MAX_STATES_BY_ROW", most_states)
     rows = [unit("Big", 175), unit("U1"), unit("U2", count=2), unit("U4"), unit("U5"), unit("U6"), unit("Aux", 5)]
     result = solved("station", machines=rows, repair_crews=1, load=400)
     failed, caused = by_brute_force(np.array([175, *[100] * 6, 5]), 400)

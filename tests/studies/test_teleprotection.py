@@ -202,10 +202,10 @@ def test_a_six_by_six_mesh():
 
 
 def test_past_a_limit_it_is_refused_by_name(monkeypatch):
-    monkeypatch.setattr("reliagui.solvers.logic.network.MOST_STATES", 1000)
+    monkeypatch.setattr("reliagui.solvers.logic.network.MAX_STATES", 1000)
     with pytest.raises(Refusal, match="limit of 1,000 states"):
         solved("teleprotection", **mesh(7))
-    monkeypatch.setattr(building, "MOST_NODES", 3000)
+    monkeypatch.setattr(building, "MAX_NODES", 3000)
     names = [f"p{i}" for i in range(300)]
     with pytest.raises(Refusal, match="limit of 3,000 nodes"):
         _ = solved(

@@ -15,7 +15,7 @@ from reliagui.project.project import CaseId, Project
 from reliagui.project.reporting import json_results
 from reliagui.studies.protection.test_interval.inputs import MY_LINE
 from reliagui.studies.protection.test_plan.conversions import single_line
-from reliagui.studies.protection.test_plan.inputs import MOST_LINES, PlanStudy
+from reliagui.studies.protection.test_plan.inputs import MAX_LINES, PlanStudy
 from tests.files.test_old_files import FROZEN, JUNK, leaves
 from tests.fleets import RELAYS, distinct_lines, fleet, line, planned
 from tests.helpers import every_block, exactly, example_case, findings, page, refusal, run, solved
@@ -120,8 +120,8 @@ def test_a_line_opens_as_a_single_case_with_the_same_figures():
         (fleet([line()], 1, intervals=[]), "at least one time"),
         (fleet([line()], 1, intervals=[4]), 'intervals: "4" has no unit'),
         (fleet([line(last_tested="2023-02-30")], 1), 'last_tested: "2023-02-30" is not a day'),
-        (fleet([line(count=MOST_LINES + 1)], 1), "the limit is 10,000 lines"),
-        (fleet([{}] * (MOST_LINES + 1), 1), "the limit is 10,000 lines"),
+        (fleet([line(count=MAX_LINES + 1)], 1), "the limit is 10,000 lines"),
+        (fleet([{}] * (MAX_LINES + 1), 1), "the limit is 10,000 lines"),
     ],
 )
 def test_bad_input_is_named(raw, words):

@@ -113,7 +113,7 @@ def test_two_bars_on_one_side_share_a_label():
 
 
 def test_a_column_of_rates_and_mean_times_moves_one_way(monkeypatch):
-    monkeypatch.setattr("reliagui.tools.what_matters.MOST_INPUTS", 2)
+    monkeypatch.setattr("reliagui.tools.what_matters.MAX_INPUTS", 2)
     _, table = what_matters(study("station", machines=FLEET, load=LOAD))
     row = next(row for row in table.rows if row[0].startswith("Failure"))
     worse = [machine("A", count=2, failure="800 h"), machine("B", 50, "10 /yr")]

@@ -32,7 +32,7 @@ from reliagui.files.tables.sheet_choice import allowed_sheets
 from reliagui.files.tables.table import SUMMARY_ROW
 from reliagui.inputs.schema import value_field
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.records.life_data.inputs import MOST_ROWS, Item
+from reliagui.studies.records.life_data.inputs import MAX_ROWS, Item
 
 COLUMNS = (
     record_column(
@@ -85,7 +85,7 @@ def read_lives(book: Book, answers: Answers) -> Reading:
         table.reading.refuse(cause, "--column age=HEADING or installed=HEADING")
     if not table.reading.obstacles:
         table.leave_out("no item", map(_is_remark, table.rows))
-        table.check_length(MOST_ROWS)
+        table.check_length(MAX_ROWS)
         table.leave_out_incomplete([value == "" for value in table.values_of(key)])
         _read_items(table)
     return table.finish()

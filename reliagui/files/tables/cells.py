@@ -14,8 +14,8 @@ RawCell = str | float | Quantity | datetime.datetime | datetime.date | datetime.
 """Empty is "". A workbook's percent and duration cells are Quantities, and its errors are their text."""
 Row = Sequence[RawCell]
 
-MOST_ROWS = 2_000_000
-MOST_CELLS = 30_000_000
+MAX_ROWS = 2_000_000
+MAX_CELLS = 30_000_000
 HEADING_ROWS = 60
 """How far down the headings are looked for."""
 EXCERPT_HEAD, EXCERPT_TAIL = 2100, 100
@@ -66,10 +66,10 @@ class Book:
 
 def check_size(rows: int, cells: int = 0) -> None:
     """Refuse a sheet that is larger than any table may be."""
-    if rows > MOST_ROWS + HEADING_ROWS:
-        raise TooLarge(f"it has more than the limit of {whole(MOST_ROWS)} rows")
-    if cells > MOST_CELLS:
-        raise TooLarge(f"it has more than the limit of {whole(MOST_CELLS)} cells")
+    if rows > MAX_ROWS + HEADING_ROWS:
+        raise TooLarge(f"it has more than the limit of {whole(MAX_ROWS)} rows")
+    if cells > MAX_CELLS:
+        raise TooLarge(f"it has more than the limit of {whole(MAX_CELLS)} cells")
 
 
 def cell_at(row: Row, column: int) -> RawCell:

@@ -9,7 +9,7 @@ from reliagui.files.tables.cells import HEADING_ROWS, Sheet
 from reliagui.files.tables.headings import Heading, columns_called, heading_of
 
 BEST_FIT = 10
-_MOST_COLUMNS = 300
+_MAX_COLUMNS = 300
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -74,7 +74,7 @@ def find_heading_row(sheet: Sheet, specs: Sequence[ColumnSpec], named: Sequence[
     named = [text for text in named if not text.isdigit()]
     best = HeadingRow(0, {}, 0)
     for number, row in enumerate(sheet.rows[:HEADING_ROWS], 1):
-        cells = row[:_MOST_COLUMNS]
+        cells = row[:_MAX_COLUMNS]
         # For speed, skip a row that could not beat the best even if each of its texts were a known heading.
         if sum(isinstance(cell, str) and bool(_LETTER.search(cell)) for cell in cells) + 2 * len(named) <= best.score:
             continue

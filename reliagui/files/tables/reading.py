@@ -9,7 +9,7 @@ from reliagui.files.tables.cells import Sheet
 from reliagui.files.tables.questions import Answers, Question, Topic, Unanswered
 from reliagui.inputs.typed import AsTyped
 
-MOST_PROBLEMS = 200
+MAX_PROBLEMS = 200
 
 
 @dataclass

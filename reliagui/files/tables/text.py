@@ -13,7 +13,7 @@ from dataclasses import replace
 from reliagui.core.problems import Refusal, quoted
 from reliagui.core.progress import checkpoint
 from reliagui.files.disk import marked_encoding
-from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL, MOST_CELLS, Book, Sheet, check_size
+from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL, MAX_CELLS, Book, Sheet, check_size
 from reliagui.report.delimited import without_guard
 
 _SPACE_DELIMITERS = ("  ", " ")
@@ -104,7 +104,7 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
         text, delimiter = text[declared.end() :], declared[1]
     if delimiter is None:
         delimiter = _likeliest_delimiter(text[:100_000])
-    if delimiter.strip(" ") and len(text) > MOST_CELLS and '"' not in text[text.find("\n") + 1 :]:
+    if delimiter.strip(" ") and len(text) > MAX_CELLS and '"' not in text[text.find("\n") + 1 :]:
         check_size(0, text.count(delimiter) + text.count("\n"))
     rows: list[tuple[str, ...]] = []
     cells = 0

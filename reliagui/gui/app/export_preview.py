@@ -16,7 +16,7 @@ from reliagui.gui.widgets.basic import Label, column
 if TYPE_CHECKING:
     from reliagui.report.pdf.document import Pages
 
-_PAGE_WIDTH, _MOST_PAGES = 500, 40
+_PAGE_WIDTH, _MAX_PAGES = 500, 40
 
 
 class Preview(QWidget):
@@ -52,9 +52,9 @@ class Preview(QWidget):
         def work() -> Iterator[Callable[[], None]]:
             pages = lay_out()
             status = counted(len(pages), "page")
-            if len(pages) > _MOST_PAGES:
-                status = f"{status}, of which the first {_MOST_PAGES} are shown"
-            for index in range(min(len(pages), _MOST_PAGES)):
+            if len(pages) > _MAX_PAGES:
+                status = f"{status}, of which the first {_MAX_PAGES} are shown"
+            for index in range(min(len(pages), _MAX_PAGES)):
                 image = pages.picture(index, round(_PAGE_WIDTH * ratio))
                 image.setDevicePixelRatio(ratio)
                 if not index:

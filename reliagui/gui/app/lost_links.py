@@ -16,7 +16,7 @@ from reliagui.project.link_updates import LostLink, with_numbers_kept
 from reliagui.project.project import Project
 
 ANSWERS = {"keep": "Delete, and keep the numbers", "break": "Delete, and break the links", "cancel": "Cancel"}
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 
 
 def ask_about_lost_links(window: QWidget, document: Document, content: AsTyped, lost: list[LostLink]) -> AsTyped | None:
@@ -47,11 +47,11 @@ def _source_text(link: Link) -> str:
 
 def _question(content: AsTyped, lost: list[LostLink]) -> str:
     lines = []
-    for node, location, _ in lost[:_MOST_LISTED]:
+    for node, location, _ in lost[:_MAX_LISTED]:
         typed = value_at(content, node)
         lines.append(f"•  {typed.get('name', '')}: {place_of(model_of(node.kind), typed, location, labels=True)}")
-    if len(lost) > _MOST_LISTED:
-        lines.append(f"•  and {len(lost) - _MOST_LISTED} more")
+    if len(lost) > _MAX_LISTED:
+        lines.append(f"•  and {len(lost) - _MAX_LISTED} more")
     sources = listed(list(dict.fromkeys(_source_text(item.link) for item in lost)), 3)
     heading = f"{counted(len(lost), 'input links', 'inputs link')} to what is being deleted ({sources}):"
     return "\n\n".join([heading, "\n".join(lines), "A number that is kept stays as it is now, and follows nothing."])

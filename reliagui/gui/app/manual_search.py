@@ -9,7 +9,7 @@ from statistics import fmean
 from reliagui.bundled import MANUAL
 
 _HEADING_WEIGHT = 10
-_MOST_COUNTED = 8
+_MAX_COUNTED = 8
 """Further uses of a word in one section do not raise its score."""
 _FOR_DEVELOPERS = ("architecture.md", "performance.md")
 """These pages rank last, because they mention every feature but explain none."""
@@ -39,8 +39,8 @@ def search(pages: Sequence[str], query: str) -> list[ManualSection]:
         weight = sum(
             _HEADING_WEIGHT * bool(pattern.search(section.heading))
             + _HEADING_WEIGHT * bool(pattern.search(section.page_title)) / 2
-            + min(_MOST_COUNTED, len(pattern.findall(section.text)))
-            + _MOST_COUNTED * share_of_page(pattern, section.page)
+            + min(_MAX_COUNTED, len(pattern.findall(section.text)))
+            + _MAX_COUNTED * share_of_page(pattern, section.page)
             for pattern in patterns
         )
         return introduces_query, section.page not in _FOR_DEVELOPERS, weight

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from reliagui.gui.editors.named_values import ValuesPage
 
 _CARD_WIDTH = 440
-_MOST_COMPARED = 5
+_MAX_COMPARED = 5
 _CASES_PAGE, _VALUES_PAGE = 0, 1
 
 
@@ -181,7 +181,7 @@ class StudyTab(QWidget):
                 starter = None if is_copied else self._document.starters.get(case.kind.key)
                 unused = [raw["name"] for raw in self._document.cases(case.kind.key) if raw is starter]
                 names = [name for name in case.other_names() if name not in unused]
-                case.set(("compare_with",), names[:_MOST_COMPARED] or None, "compare")
+                case.set(("compare_with",), names[:_MAX_COMPARED] or None, "compare")
             self.results.picker.choose(KEY_FIGURES_COMPARED)
 
     def showEvent(self, event: QShowEvent) -> None:

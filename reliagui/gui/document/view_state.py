@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QSettings
 
-_MOST_FILES = 100
+_MAX_FILES = 100
 
 
 class ViewState(NamedTuple):
@@ -28,7 +28,7 @@ def view_state_from(stored: object) -> ViewState | None:
 
 def remember_view_state(path: Path, view_state: ViewState) -> None:
     others = [(name, stored) for name, stored in _stored_states().items() if name != str(path.resolve())]
-    QSettings().setValue("places", json.dumps(dict([*others, (str(path.resolve()), view_state)][-_MOST_FILES:])))
+    QSettings().setValue("places", json.dumps(dict([*others, (str(path.resolve()), view_state)][-_MAX_FILES:])))
 
 
 def view_state_of(path: Path) -> ViewState | None:

@@ -22,7 +22,7 @@ class FieldRecordEditor(BaseEditor):
         rows = GridRows(case.kind, "devices", stem="Device")
         counts = [rows.column(key, weight=7) for key in ("correct", "false", "refused", "in_service")]
         self.devices = Grid(case, rows, [rows.column("name", weight=18), *counts], Label("Actions", bold=True))
-        self.devices.hug_rows()
+        self.devices.fit_height_to_rows()
         form = Form(case, 90)
         form.add("period")
         form.add("confidence")

@@ -30,8 +30,8 @@ from reliagui.studies.records.outage_log.inputs import GeneratingUnit
 from reliagui.studies.station.inputs.station import Machine
 
 _EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
-_MOST_UNITS_IN_VIEW = 5
-_MOST_CAPACITIES_ASKED = 12
+_MAX_UNITS_IN_VIEW = 5
+_MAX_CAPACITIES_ASKED = 12
 
 
 class _UnitRows(GridRows):
@@ -134,7 +134,7 @@ class OutageLogEditor(BaseEditor):
 
     def _fit_units(self) -> None:
         table = self.units.table
-        table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MOST_UNITS_IN_VIEW)))
+        table.setFixedHeight(table.height_for(min(max(self.units.model.rowCount(), 2), _MAX_UNITS_IN_VIEW)))
 
     def _ask_for_capacities(self) -> bool:
         """Ask for the missing capacities and store them. Return False if the user cancels.
@@ -143,7 +143,7 @@ class OutageLogEditor(BaseEditor):
         """
         units = self.case.raw.get("units", [])
         without_capacity = [unit["name"] for unit in units if unit.get("name") and unit.get("capacity") is None]
-        if not 0 < len(without_capacity) <= _MOST_CAPACITIES_ASKED:
+        if not 0 < len(without_capacity) <= _MAX_CAPACITIES_ASKED:
             return True
         capacity = value_field(GeneratingUnit, ("capacity",))
         explanation = "A station needs each unit's capacity. The log will keep them too."

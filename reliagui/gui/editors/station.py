@@ -154,7 +154,7 @@ class StationEditor(BaseEditor):
         sections = self.weeks, self.more, self._derated_section(), self.costs
         layout = column(self.machines, self._priority_note, form, *sections, convert, None)
         layout.setStretch(0, 1000)  # Spare height goes to the table of machines, before the gap at the end.
-        self.machines.hug_rows()
+        self.machines.fit_height_to_rows()
         self.set_scrolling_layout(layout)
         case.changed.connect(self._refresh)
 

@@ -256,7 +256,7 @@ class ImportDialog(QDialog):
         reading, table = self.reading, self.preview
         rows = reading.sheet.rows[reading.heading_row : reading.heading_row + _SHOWN_ROWS]
         count = min(len(reading.headings), _SHOWN_COLUMNS)
-        # In a wide table the columns in use come first, so that they are in view. The order stays while the user answers.
+        # In a wide table the columns in use come first, to be in view. The order stays while the user answers.
         has_answers = self._shown_answers.column_keys or self._shown_answers.units
         if not has_answers or len(self._column_order) != count:
             self._column_order = sorted(

@@ -10,7 +10,7 @@ from reliagui.gui.widgets.basic import Label, tooltip
 from reliagui.gui.widgets.paragraph import Paragraph
 from reliagui.report.model import KeyFigure
 
-_MOST_FIGURES = 5
+_MAX_FIGURES = 5
 _SCALES = (1.7, 1.5, 1.3, 1.15, 1, 0.85)
 """The sizes of type that are tried for the values, as multiples of the usual size."""
 _SMALLEST_FOR_NAMES = 1.15
@@ -24,7 +24,7 @@ class Headline(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figures: Sequence[KeyFigure] = ()
-        self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MOST_FIGURES)]
+        self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MAX_FIGURES)]
         self._labels = [Paragraph(most_lines=3, tone="muted") for _ in self.values]
         self.ranges = [Paragraph(most_lines=2) for _ in self.values]
         self._grid = QGridLayout(self)

@@ -19,7 +19,7 @@ from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.gantt import Gantt
 from reliagui.report.model import Block, Chart, Note, Style, Table
 
-_MOST_PROBLEMS = 3
+_MAX_PROBLEMS = 3
 _LEAST_WIDTH_FOR_TWO_COLUMNS = 640
 
 
@@ -46,10 +46,10 @@ class Messages(QWidget):
         self.messages = list(messages)
         clear(self._lines)
         problems = [item for item in messages if isinstance(item, Problem)]
-        for problem in problems[:_MOST_PROBLEMS]:
+        for problem in problems[:_MAX_PROBLEMS]:
             self._lines.addWidget(self._line(Label(sentence(str(problem)), "error", wrap=True), problem.remedy))
-        if len(problems) > _MOST_PROBLEMS:
-            self._lines.addWidget(Label(f"And {len(problems) - _MOST_PROBLEMS} more.", "error"))
+        if len(problems) > _MAX_PROBLEMS:
+            self._lines.addWidget(Label(f"And {len(problems) - _MAX_PROBLEMS} more.", "error"))
         for note in (item for item in messages if isinstance(item, Note)):
             tone: Any = "error" if note.passed is False else "warning" if note.warning else "ink"
             label = Label(note.marked, tone, wrap=True, bold=note.passed is not None)

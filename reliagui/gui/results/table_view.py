@@ -20,7 +20,7 @@ from reliagui.report.column_fit import ColumnNeed, Medium, Spacing, fitted_or_sc
 from reliagui.report.delimited import as_csv, as_delimited
 from reliagui.report.model import Cell, OnDemand, Style, Table
 
-MOST_ROWS = 2**20 - 1
+MAX_ROWS = 2**20 - 1
 """The most that a spreadsheet takes under a heading. Longer tables are not sorted or copied whole."""
 _DIRECT_ROWS = 100_000
 """The most rows that Qt scrolls by itself."""
@@ -28,8 +28,8 @@ _SLIDER_STEPS = 2**30
 _MEASURED_ROWS = 40
 _WHEEL_TURN_PER_ROW = 40
 _ROWS_ALWAYS_IN_VIEW = 3
-_MOST_ROWS_WRAPPED = 60
-_MOST_ROWS_SORTED_AGAIN = 2000
+_MAX_ROWS_WRAPPED = 60
+_MAX_ROWS_SORTED_AGAIN = 2000
 """A longer table loses the user's sorting when a new result comes, since sorting it would delay the window."""
 _SPACINGS = (
     Spacing(2, padding=18, unbroken=90),
@@ -93,7 +93,7 @@ class TableView(BlockView):
         is_update = block.title == self.table.title and block.columns == self.table.columns
         if not is_update:
             self.model.offset = 0
-        if not is_update or len(block.rows) > _MOST_ROWS_SORTED_AGAIN:
+        if not is_update or len(block.rows) > _MAX_ROWS_SORTED_AGAIN:
             self._sorting = None
         scrolled = self.view.verticalScrollBar().value() if is_update else 0
         self._needs = []
@@ -192,10 +192,10 @@ class TableView(BlockView):
 
         `verb` completes "The table cannot be … whole".
         """
-        if len(self.table.rows) > MOST_ROWS:
-            refusal = Refusal(f"It has {whole(len(self.table.rows))} rows, and the limit is {whole(MOST_ROWS)}")
+        if len(self.table.rows) > MAX_ROWS:
+            refusal = Refusal(f"It has {whole(len(self.table.rows))} rows, and the limit is {whole(MAX_ROWS)}")
             dialogs.show_refusal(self, f"The table cannot be {verb} whole.", refusal)
-        return len(self.table.rows) <= MOST_ROWS
+        return len(self.table.rows) <= MAX_ROWS
 
     def _window_for(self, table: Table) -> int:
         """Return how many rows Qt is given: all of an ordinary table, and of a very long one those that fit."""
@@ -267,7 +267,7 @@ class TableView(BlockView):
         self.caption(self.table.title, f"{self.table.note} {hint}".strip())
         self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fit.headings) - 1)
         if view.wordWrap() or fit.cuts_text:
-            view.setWordWrap(fit.cuts_text and len(self.table.rows) <= _MOST_ROWS_WRAPPED)
+            view.setWordWrap(fit.cuts_text and len(self.table.rows) <= _MAX_ROWS_WRAPPED)
             self._fit_rows()
         rows = min(len(self.table.rows), _ROWS_ALWAYS_IN_VIEW) * view.verticalHeader().defaultSectionSize()
         view.setMinimumHeight(view.horizontalHeader().sizeHint().height() + rows + frame + bar)
@@ -275,7 +275,7 @@ class TableView(BlockView):
     def _fit_rows(self) -> None:
         """Give more lines to a text that does not fit, if the table is short. In a long one the tooltip has it."""
         view, least = self.view, self.view.verticalHeader().defaultSectionSize()
-        for number in range(len(self.table.rows) if len(self.table.rows) <= _MOST_ROWS_WRAPPED else 0):
+        for number in range(len(self.table.rows) if len(self.table.rows) <= _MAX_ROWS_WRAPPED else 0):
             view.setRowHeight(number, max(least, view.sizeHintForRow(number)) if view.wordWrap() else least)
 
     def _pick_by_keyboard(self, index: Index, before: Index) -> None:

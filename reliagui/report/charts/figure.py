@@ -16,7 +16,7 @@ from reliagui.report.model import Chart, Style, end_labels_of
 from reliagui.report.palette import LIGHT, Theme
 
 _Span = tuple[float, float]
-_MOST_LEGEND_ENTRIES = 24
+_MAX_LEGEND_ENTRIES = 24
 _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
 
 
@@ -115,8 +115,8 @@ class ChartDrawing:
 
     def _place_legend(self, width: float, theme: Theme) -> int:
         """Show the legend in as many columns as fit the width, and return the number of its rows."""
-        handles = [handle for handle, _ in self._entries[:_MOST_LEGEND_ENTRIES]]
-        labels = [short_label(label) for _, label in self._entries[:_MOST_LEGEND_ENTRIES]]
+        handles = [handle for handle, _ in self._entries[:_MAX_LEGEND_ENTRIES]]
+        labels = [short_label(label) for _, label in self._entries[:_MAX_LEGEND_ENTRIES]]
         widths = [text_width(label, LEGEND_POINTS) + 30 for label in labels]
         columns = next((count for count in range(len(labels), 1, -1) if legend_width(widths, count) < width - 8), 1)
         self._legend.show(handles, labels, columns, theme)

@@ -32,7 +32,7 @@ _LANE_POINTS, _STRIP_POINTS = 9.5, 36
 """The least heights of a lane and of a strip under the lanes, in points."""
 _TALLEST_LANE = 3
 """A lane grows with its tracks up to this many. More tracks share that height."""
-_MOST_LABELS = 150
+_MAX_LABELS = 150
 _SLIVER_H = 2
 
 Box = tuple[float, float, float, float]
@@ -106,7 +106,7 @@ class GanttDrawing:
             corners += map(_corners, self.boxes[-1])
             colours += [theme.tone(ORANGE if bar.is_pinned else BLUE if theme is not LIGHT else SKY)] * len(spans)
             left, right = max(spans, key=lambda span: span[1] - span[0])
-            if bar.label and len(bars) <= _MOST_LABELS and bottom - top > 0.6 and right - left >= 0.9 * len(bar.label):
+            if bar.label and len(bars) <= _MAX_LABELS and bottom - top > 0.6 and right - left >= 0.9 * len(bar.label):
                 place = (left + right) / 2, (top + bottom) / 2
                 label = self.lanes.text(*place, bar.label, ha="center", va="center_baseline", size=8, color=LIGHT.ink)
                 self._bar_artists.append(label)

@@ -18,7 +18,7 @@ from reliagui.report.palette import GREEN, Theme
 
 Entry = tuple[Any, str]
 """An entry of the legend: the artist, and its label."""
-_MOST_POINTS = 4000
+_MAX_POINTS = 4000
 _DECADES = 30
 """A logarithmic axis shows at most this many powers of ten below the largest value."""
 _DASHES = ("--", ":", "-.")
@@ -203,9 +203,9 @@ def _drawable(series: Series, chart: Chart, floor: float) -> tuple[NDArray[np.fl
     y[~np.isfinite(y) | (chart.y.log & (y <= floor))] = np.nan
     if chart.x.log:
         x, y = x[x > 0], y[x > 0]
-    if len(x) > _MOST_POINTS:
+    if len(x) > _MAX_POINTS:
         # Keeping each stretch's lowest and highest point draws the same picture with fewer of them.
-        size = math.ceil(2 * len(x) / _MOST_POINTS)
+        size = math.ceil(2 * len(x) / _MAX_POINTS)
         stretches = np.nan_to_num(y[: len(y) // size * size]).reshape(-1, size)
         starts = np.arange(len(stretches)) * size
         kept = np.unique([0, len(x) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))])

@@ -7,7 +7,7 @@ from matplotlib.ticker import Locator
 
 _LEAST, _MOST = 1e-300, 1 - 1e-15
 _TICKS = (*(10.0**power for power in range(-15, -1)), 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999)
-_MOST_TICKS = 12
+_MAX_TICKS = 12
 
 
 def height_of(shares: Any) -> Any:
@@ -26,7 +26,7 @@ class WeibullTicks(Locator):
     def __call__(self) -> list[float]:
         assert self.axis
         low, high = sorted(self.axis.get_view_interval())
-        gap, ticks = (height_of(high) - height_of(low)) / _MOST_TICKS, list[float]()
+        gap, ticks = (height_of(high) - height_of(low)) / _MAX_TICKS, list[float]()
         for tick in _TICKS:
             if low <= tick <= high and (not ticks or height_of(tick) - height_of(ticks[-1]) >= gap):
                 ticks.append(tick)

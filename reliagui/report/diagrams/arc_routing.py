@@ -21,7 +21,7 @@ _BENDS = (0, 26, -26, 52, -52, 84, -84, 120, -120, 170, -170, 230, -230, 300, -3
 """The bends that are tried, in order: how far the control point of a curve lies off the straight line, in pixels."""
 _FURTHER_BENDS = tuple(side * bend for bend in (68, 102, 145, 200, 265, 340, 380, 420) for side in (1, -1))
 _CLEARANCE, _CELL_PIXELS, _DETOURS_TRIED = 5, 4, 3
-_MOST_SHARED = 0.4
+_MAX_SHARED = 0.4
 """The share of its grid cells that a line may have in common with another, as crossings and ends cause some."""
 _LANE_PIXELS, _LANES = 3, 8
 """A detour passes a node's corner in the first lane that is free."""
@@ -49,7 +49,7 @@ class Router:
         options: list[tuple[float, _Array, int | None, list[int]]] = []  # (overlap, line, bend, corners)
         for bend, line, corners in self._candidate_lines(source, target, may_be_straight, others):
             options.append((self._overlap(line), line, bend, corners))
-            if options[-1][0] <= _MOST_SHARED:
+            if options[-1][0] <= _MAX_SHARED:
                 break
         if not options:  # Only nodes that were put on top of each other leave no way at all.
             return self._curve(source, target, 0 if may_be_straight else _BENDS[1])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Diagram, text_width
 
-_MOST_PAGES = 8
+_MAX_PAGES = 8
 _Span = tuple[float, float]
 
 
@@ -31,12 +31,12 @@ def tiles_of(diagram: Diagram, width: float, height: float) -> list[Tile]:
     A diagram that fits one page only when it is turned is one turned tile.
     """
     left, top, own_width, own_height = diagram.bounds()
-    if not diagram.shapes or own_width * own_height > _MOST_PAGES * width * height:
+    if not diagram.shapes or own_width * own_height > _MAX_PAGES * width * height:
         return []
     tiles = _tiled(diagram, width, height)
     if len(tiles) > 1 and own_width <= height and own_height <= width:
         return [Tile(left, top, own_width, own_height, is_turned=True)]
-    return tiles if sum(tile.height_on_paper for tile in tiles) <= _MOST_PAGES * height else []
+    return tiles if sum(tile.height_on_paper for tile in tiles) <= _MAX_PAGES * height else []
 
 
 def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:

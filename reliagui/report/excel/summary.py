@@ -24,14 +24,14 @@ from reliagui.report.gantt import Gantt
 from reliagui.report.model import ALL_PICTURES, Chart, Note, Style, Table, as_paragraph, in_paragraphs
 from reliagui.report.palette import BLUE, LIGHT
 
-_MOST_INPUT_SHEETS = 3
+_MAX_INPUT_SHEETS = 3
 """The most tables of inputs that get a sheet each. With its front sheet and its results, a case has five."""
 _WIDTHS = (44, 20, 20, 20, 20)
 """The widths of the columns of a front sheet, in letters."""
 _LETTERS_A_LINE = 122
 _CHART_ROWS = 22
-_MOST_DIFFERENCES = 20
-_MOST_COLUMNS = 40
+_MAX_DIFFERENCES = 20
+_MAX_COLUMNS = 40
 _NARROWEST, _MEASURED_ROWS = 16, 200
 _SHARED_SHEET = Medium(len, [Spacing(1, padding=3)], widest_heading=0)
 """Headings wrap on this sheet, so only the cells decide the widths."""
@@ -44,7 +44,7 @@ def _has_remark(table: Table) -> bool:
 
 def _shared_widths(tables: Sequence[Table]) -> list[int]:
     """Return the widths of the columns of a sheet on which these tables stand under each other."""
-    widths = [_NARROWEST] * max([_MOST_COLUMNS, *(len(table.columns) for table in tables)])
+    widths = [_NARROWEST] * max([_MAX_COLUMNS, *(len(table.columns) for table in tables)])
     for table in tables:
         rows = [table.shown(number) for number in range(min(len(table.rows), _MEASURED_ROWS))]
         needs = measure_columns(table.columns[:-1] if _has_remark(table) else table.columns, rows, len)
@@ -126,7 +126,7 @@ class SummaryWriter(Writer):
             self._put_comparison(comparison, comparison.conclusion or comparison.extremes)
         inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
         series = report.series() if Section.INPUTS in contents else ()
-        with_own_sheet = [*series, *(table for table in inputs if table.is_importable)][:_MOST_INPUT_SHEETS]
+        with_own_sheet = [*series, *(table for table in inputs if table.is_importable)][:_MAX_INPUT_SHEETS]
         sheets = {
             id(table): self._table_sheet(prefix, table)
             for table in sorted(with_own_sheet, key=lambda t: not t.is_importable)
@@ -229,11 +229,11 @@ class SummaryWriter(Writer):
             self._put_paragraph(note.marked)
         self._put_paragraph(as_paragraph(comparison.chances))
         few = [
-            block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _MOST_DIFFERENCES
+            block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _MAX_DIFFERENCES
         ]
         for table in (*comparison.tables, *few):
             self._front_table(table, self._section)
-        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _MOST_DIFFERENCES):
+        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _MAX_DIFFERENCES):
             self._put_paragraph(
                 f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted
             )

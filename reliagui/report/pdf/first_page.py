@@ -17,9 +17,9 @@ from reliagui.report.pdf.tables import put_table
 SIGNATURES_HEIGHT = 92
 _ASSUMPTIONS_HEADING = "What the model leaves out"
 _VERDICT_PIXELS = 15
-_MOST_DIFFERENCES, _MOST_COMPARED_CASES = 6, 30
+_MAX_DIFFERENCES, _MAX_COMPARED_CASES = 6, 30
 _LONGEST_VERDICT = 600
-_FEW_CASES, _MOST_DOUBTS = 3, 2
+_FEW_CASES, _MAX_DOUBTS = 3, 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """A chart's height as a multiple of its best, by whether it has curves and whether page 1 has nothing after it."""
 
@@ -70,13 +70,13 @@ def rows_on_first_page(comparison: SideBySide, most_figures: int) -> int:
     A long list of figures would crowd out the chart, but a list of the cases is worth that.
     """
     table = comparison.leading_table
-    return most_figures if table and table.key == KEY_FIGURES_COMPARED else _MOST_COMPARED_CASES
+    return most_figures if table and table.key == KEY_FIGURES_COMPARED else _MAX_COMPARED_CASES
 
 
 def put_differences(paper: Paper, comparison: SideBySide) -> None:
     for block in comparison.differing:
         if isinstance(block, Table) and is_on_first_page(block):
-            put_table(paper, block, _MOST_DIFFERENCES)
+            put_table(paper, block, _MAX_DIFFERENCES)
         elif isinstance(block, Table):
             inputs = counted(len(block.rows), "input")
             paper.text(f'The cases differ in {inputs}: see "{block.title}" in the full report.', SMALL, LIGHT.muted)
@@ -85,7 +85,7 @@ def put_differences(paper: Paper, comparison: SideBySide) -> None:
 def is_on_first_page(differences: Block) -> bool:
     """Return whether page 1 lists the inputs that differ. If they are few, they are what is being decided."""
     return (
-        isinstance(differences, Table) and len(differences.rows) <= _MOST_DIFFERENCES and len(differences.columns) <= 5
+        isinstance(differences, Table) and len(differences.rows) <= _MAX_DIFFERENCES and len(differences.columns) <= 5
     )
 
 
@@ -203,9 +203,9 @@ def _findings_on_the_bands(findings: Sequence[Note]) -> Sequence[Note]:
 
 def _put_doubts(paper: Paper, doubts: Sequence[Note]) -> None:
     """Put the first few doubts, which are the warnings and the findings on the bands, and say if there are more."""
-    for note in doubts[:_MOST_DOUBTS]:
+    for note in doubts[:_MAX_DOUBTS]:
         put_note(paper, note)
-    if len(doubts) > _MOST_DOUBTS:
+    if len(doubts) > _MAX_DOUBTS:
         paper.text("The pages that follow have more warnings.", colour=LIGHT.warning)
 
 

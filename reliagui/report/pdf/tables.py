@@ -28,8 +28,8 @@ from reliagui.report.palette import LIGHT
 from reliagui.report.pdf.paper import CAPTION, SMALL, Paper, broken, height_of, text_width
 
 _PAD, _LINE, _ROW_PAD = 5, 13, 3
-_MOST_GROUPS, _MOST_COLUMNS, _GUTTER = 3, 100, 18
-_LONGEST_CELL, _MOST_LINES = 2000, 24
+_MAX_GROUPS, _MAX_COLUMNS, _GUTTER = 3, 100, 18
+_LONGEST_CELL, _MAX_LINES = 2000, 24
 _KEPT_WHOLE, _FEWEST_APART = 12, 3
 """A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
 _KEPT_ABREAST = 18
@@ -92,7 +92,7 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
     needs = _needs(table, rows)
     groups = _column_groups(least_widths(needs, _PAPER), paper.width)
     paper.heading(table.title)
-    if len(groups) > _MOST_GROUPS:
+    if len(groups) > _MAX_GROUPS:
         wide = f"Its {whole(len(table.columns))} columns are too wide for the page; the Excel export has them."
         paper.text(wide, SMALL, LIGHT.muted)
         return
@@ -111,7 +111,7 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
 
 
 def _needs(table: Table, rows: Sequence[Sequence[str]]) -> list[ColumnNeed]:
-    return measure_columns(table.columns[:_MOST_COLUMNS], rows, lambda cell: text_width(cell, SMALL) + 1)
+    return measure_columns(table.columns[:_MAX_COLUMNS], rows, lambda cell: text_width(cell, SMALL) + 1)
 
 
 def _natural_widths(table: Table, rows: Sequence[Sequence[str]]) -> list[float]:
@@ -188,7 +188,7 @@ def _put_rows(
     def lines_of(cells: Sequence[str], bold: bool = False) -> list[Sequence[str]]:
         checkpoint()
         wrapped = (broken(cells[position], width - 2 * _PAD, SMALL, bold) for position, width in widths.items())
-        return [lines if len(lines) <= _MOST_LINES else (*lines[: _MOST_LINES - 1], "…") for lines in wrapped]
+        return [lines if len(lines) <= _MAX_LINES else (*lines[: _MAX_LINES - 1], "…") for lines in wrapped]
 
     def height(cells: list[Sequence[str]]) -> float:
         return _LINE * max(map(len, cells)) + _ROW_PAD

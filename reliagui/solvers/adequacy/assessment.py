@@ -24,7 +24,7 @@ from reliagui.solvers.adequacy.system import ChronologicalLoad, LoadLevel, Power
 from reliagui.solvers.arrays import Floats
 
 METHODS: tuple[type[Method], ...] = (IndependentMethod, SharedCrewsMethod, CommonCauseMethod, FullChainMethod)
-MOST_LEVELS_IN_ALL_PERIODS = 2**24
+MAX_LEVELS_IN_ALL_PERIODS = 2**24
 _SMALL_CHAIN = 64
 """Coupled machines with up to this many states are always solved as a Markov chain."""
 
@@ -69,11 +69,9 @@ class AvailableCapacity:
             tables.append(table)
             levels += len(table.capacity)
             # The tables so far predict the rest, which makes the refusal quick.
-            if levels * periods > MOST_LEVELS_IN_ALL_PERIODS * len(tables):
-                cause = (
-                    f"the tables of the year would pass the limit of {whole(MOST_LEVELS_IN_ALL_PERIODS)} rows in all"
-                )
-                raise TooManyLevels(cause, MOST_LEVELS_IN_ALL_PERIODS / periods)
+            if levels * periods > MAX_LEVELS_IN_ALL_PERIODS * len(tables):
+                cause = f"the tables of the year would pass the limit of {whole(MAX_LEVELS_IN_ALL_PERIODS)} rows in all"
+                raise TooManyLevels(cause, MAX_LEVELS_IN_ALL_PERIODS / periods)
         return tables
 
     @property

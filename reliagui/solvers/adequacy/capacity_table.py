@@ -22,7 +22,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.machines import DERATED, FAILED, RUNNING, MachineGroup
 from reliagui.solvers.arrays import Floats, Integers
 
-MOST_LEVELS = 2**22
+MAX_LEVELS = 2**22
 PROBABILITY, NET_FALL, DEPARTURE = range(3)
 """The rows of a `CapacityDistribution`."""
 _UNDERFLOW = 1e-318
@@ -35,7 +35,7 @@ class TooManyLevels(TooLarge):
     """The capacity tables would be too long. Rounding the capacities shortens them."""
 
     def __init__(self, cause: str = "", advisable_levels: float = 1e6) -> None:
-        super().__init__(cause or f"the capacity table would pass the limit of {whole(MOST_LEVELS)} rows")
+        super().__init__(cause or f"the capacity table would pass the limit of {whole(MAX_LEVELS)} rows")
         self.advisable_levels = advisable_levels
         """A length for each table that is within the limit."""
 
@@ -184,7 +184,7 @@ class CapacityDistribution:
         low = int(self.levels[0] + other.levels[0])
         span = int(self.levels[-1] + other.levels[-1]) - low + 1
         # A grid with every level is used unless it would be too long or mostly empty.
-        if span > min(MOST_LEVELS, 8 * len(large.levels) * len(small.levels)):
+        if span > min(MAX_LEVELS, 8 * len(large.levels) * len(small.levels)):
             return large.without_empty_levels()._sparse_convolution(small.without_empty_levels())
         levels, values = np.arange(low, low + span, dtype=self.levels.dtype), large._dense_convolution(small, span)
         if values[PROBABILITY, 0] > _UNDERFLOW and values[PROBABILITY, -1] > _UNDERFLOW:
@@ -240,7 +240,7 @@ class CapacityDistribution:
             order = np.argsort(levels, kind="stable")
             levels = levels[order]
             firsts = np.flatnonzero(np.append(True, levels[1:] != levels[:-1]))
-            if len(firsts) > MOST_LEVELS:
+            if len(firsts) > MAX_LEVELS:
                 raise TooManyLevels
             levels, values = levels[firsts], np.add.reduceat(values[:, order], firsts, axis=1)
         return CapacityDistribution(levels, values)

@@ -19,7 +19,7 @@ from reliagui.solvers.adequacy.system import LoadDuration
 
 _RELATIVE_TOLERANCE = 1e-12
 _ROUGH_HALVINGS = 15
-MOST_HALVINGS = 200
+MAX_HALVINGS = 200
 
 
 def is_within(hours: PerDraw, allowed: PerDraw) -> Any:
@@ -83,7 +83,7 @@ class RiskCurve:
         low = 0.0 if now > eens_mwh else all_lost - eens_mwh / sum(float(load.hours.sum()) for _, load in self.periods)
         high, firm_mw, energy = none_lost, 0.0, now
         precision = 1e-10 * (none_lost - min(all_lost, low))
-        for _ in range(MOST_HALVINGS):
+        for _ in range(MAX_HALVINGS):
             low, high = (firm_mw, high) if energy > eens_mwh else (low, min(high, firm_mw))
             hours = self.lole_h(firm_mw)
             move = (math.log(energy) - math.log(eens_mwh)) * energy / hours if energy and hours else math.inf
@@ -124,7 +124,7 @@ class RiskCurve:
 
 
 def _bisect(
-    holds: Callable[[float], bool], inside: float, outside: float, halvings: int = MOST_HALVINGS
+    holds: Callable[[float], bool], inside: float, outside: float, halvings: int = MAX_HALVINGS
 ) -> tuple[float, float]:
     """Return the narrowed (inside, outside) of a bracket whose condition `holds` at `inside` and not at `outside`."""
     for _ in range(halvings):

@@ -31,7 +31,7 @@ _TOLERANCE = 1e-11
 """The relative error of the table."""
 _NEGLIGIBLE = 1e-302
 """Values below this are near underflow, and need no relative accuracy."""
-_MOST_POINTS = 2**18
+_MAX_POINTS = 2**18
 """The most points of the trapezoid rule for one time."""
 _BATCH = 2**17
 """The number of points that are evaluated together."""
@@ -117,7 +117,7 @@ class Standby(Law):
         unconverged = np.arange(len(times))
         total = trapezoid_sums(unconverged, np.arange(points) * 2 / points - 1)
         while len(unconverged):
-            if points > _MOST_POINTS:
+            if points > _MAX_POINTS:
                 raise Refusal("the standby convolution did not converge; its members' lifetimes are too far apart")
             between = trapezoid_sums(unconverged, (np.arange(points) * 2 + 1) / points - 1)
             before = total[:, unconverged]

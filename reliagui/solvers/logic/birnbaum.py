@@ -16,7 +16,7 @@ from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram, rise_between
 
-MOST_PAIRS = 200_000
+MAX_PAIRS = 200_000
 """With more pairs than this, the difference is taken by subtraction."""
 _WORKING_FLOATS = 2**22
 _EQUAL, _RISE, _FALL = 0, 1, 2
@@ -30,7 +30,7 @@ class BirnbaumPass:
         self._diagram, table = diagram, diagram.table
         self._pair_layers: list[tuple[int, Integers, Integers, Integers]] = []
         """From the top down: a level, its pairs, and the pairs that follow if its variable is failed or working."""
-        self._pair_of = self._number_pairs() if len(table) < MOST_PAIRS else None
+        self._pair_of = self._number_pairs() if len(table) < MAX_PAIRS else None
         # Arcs 2n and 2n + 1 leave node n, and those that enter it are `_arcs[_first_arc[n] : _first_arc[n + 1]]`.
         # `np.add.reduceat` cannot sum an empty range, so every node also gets arc 0, which always carries 0.
         heads = np.append(np.column_stack([table.high, table.low]).ravel(), np.arange(len(table)))
@@ -106,7 +106,7 @@ class BirnbaumPass:
         layers = []
         for depth, pairs in enumerate(waiting):
             checkpoint()
-            if len(numbers) > MOST_PAIRS:
+            if len(numbers) > MAX_PAIRS:
                 return None
             if pairs:
                 if_failed, if_working = np.array(

@@ -28,7 +28,7 @@ from reliagui.solvers.logic.preprocessing import Preprocessed, preprocess
 from reliagui.solvers.logic.structure import FALSE, TRUE, Node, Structure
 from reliagui.solvers.logic.variable_orders import VariableOrders
 
-MOST_NODES = 2**24
+MAX_NODES = 2**24
 
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _FIRST_BUDGET = 40_000
@@ -47,9 +47,9 @@ would depend on timing.
 
 
 def too_large() -> TooLarge:
-    """Return the refusal for a diagram that passes `MOST_NODES`."""
+    """Return the refusal for a diagram that passes `MAX_NODES`."""
     return TooLarge(
-        f"the decision diagram passes the limit of {whole(MOST_NODES)} nodes; split the model, or share fewer parts "
+        f"the decision diagram passes the limit of {whole(MAX_NODES)} nodes; split the model, or share fewer parts "
         "between distant branches"
     )
 
@@ -78,7 +78,7 @@ def _cached_diagram(
 ) -> DecisionDiagram | None:
     """Return the diagram, or None if it does not fit. Both are cached, because a change of rates changes neither."""
     structure = preprocess(nodes, tops, kept, split)
-    if any(_fewest_nodes(structure, node) > MOST_NODES for node in structure.nodes.values()):
+    if any(_fewest_nodes(structure, node) > MAX_NODES for node in structure.nodes.values()):
         return None
     variables = len(structure.modules) + sum(node.kind == "event" for node in structure.nodes.values())
     return on_deep_stack(variables, lambda: _built(structure, (*tops, *kept), events))
@@ -121,7 +121,7 @@ class _Attempt:
 
     def __init__(self, structure: Preprocessed, variables: list[int], gates: list[int], cache: int) -> None:
         self._structure, self.variables, self._gates = structure, variables, gates
-        self._capacity = min(MOST_NODES, 8 * cache)
+        self._capacity = min(MAX_NODES, 8 * cache)
         self.manager = BDDManager(self._capacity, cache, 1)
         self.manager.add_vars(len(self.variables))
         self.functions: dict[int, Any] = {FALSE: self.manager.false(), TRUE: self.manager.true()}
@@ -215,7 +215,7 @@ def _finished_attempt(structure: Preprocessed) -> _Attempt | None:
         del attempt  # Free the last manager before the next one is made.
         # A large diagram needs a large cache, or the same work is done over and over.
         attempt = _Attempt(structure, variables, orders.gates, cache=2**22)
-        if attempt.advance(MOST_NODES):
+        if attempt.advance(MAX_NODES):
             return attempt
         if attempt.gates_left > max(_FEW_GATES, gates_left / 2):
             break  # Ten times the room has not got the best order halfway, so there is no hope for the next.

@@ -39,7 +39,7 @@ _SMALLEST_DOUBLE_DOUBLE = 1e-270
 """Below this the second float underflows, and nothing is gained."""
 _DECIMAL_DIGITS = 330
 """Enough for any difference that a float can hold."""
-_MOST_PAIRS = 2_000_000
+_MAX_PAIRS = 2_000_000
 """The limit for the pairs of nodes that `flow` visits."""
 
 
@@ -163,8 +163,8 @@ class DecisionDiagram:
         visited = 0
         for depth, event in enumerate(self.event_at):
             checkpoint()
-            if (visited := visited + len(waiting[depth])) > _MOST_PAIRS:
-                raise TooLarge(f"the rates between states pass the limit of {whole(_MOST_PAIRS)} steps")
+            if (visited := visited + len(waiting[depth])) > _MAX_PAIRS:
+                raise TooLarge(f"the rates between states pass the limit of {whole(_MAX_PAIRS)} steps")
             for (before, after, changed), weight in waiting[depth].items():
                 before_1, before_0 = (high[before], low[before]) if level[before] == depth else (before, before)
                 after_1, after_0 = (high[after], low[after]) if level[after] == depth else (after, after)

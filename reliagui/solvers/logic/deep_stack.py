@@ -16,7 +16,7 @@ from reliagui.core.formatting import whole
 from reliagui.core.problems import TooLarge
 from reliagui.core.progress import Cancelled, checkpoint, watched_by
 
-MOST_VARIABLES = 480_000
+MAX_VARIABLES = 480_000
 """More would need a stack of 256 MiB, which Windows does not allow a thread."""
 _BYTES_PER_VARIABLE = 512  # Five times what the Linux build uses.
 _MIB = 2**20
@@ -30,8 +30,8 @@ _stack_size_lock = threading.Lock()
 
 def stack_bytes(variables: int) -> int:
     """Return the size of the stack for a diagram of so many variables. Raises TooLarge."""
-    if variables > MOST_VARIABLES:
-        raise TooLarge(f"the decision diagram passes the limit of {whole(MOST_VARIABLES)} variables; split the model")
+    if variables > MAX_VARIABLES:
+        raise TooLarge(f"the decision diagram passes the limit of {whole(MAX_VARIABLES)} variables; split the model")
     return (_SPARE_MIB + variables * _BYTES_PER_VARIABLE // _MIB) * _MIB
 
 

@@ -24,7 +24,7 @@ from oxidd.zbdd import ZBDDManager
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Floats
-from reliagui.solvers.logic.building import MOST_NODES, too_large
+from reliagui.solvers.logic.building import MAX_NODES, too_large
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.logic.deep_stack import on_deep_stack
 from reliagui.solvers.logic.node_table import NodeTable, node_table_of
@@ -181,7 +181,7 @@ class MinimalSets:
             members.setdefault(owner_of[node], []).append(node)
         if sum(len(nodes) * len({level[node] for node in nodes}) for nodes in members.values()) > 2 * _EXACT_UNION_WORK:
             return None
-        manager = BDDManager(MOST_NODES, 2**17, 1)
+        manager = BDDManager(MAX_NODES, 2**17, 1)
         manager.add_vars(len(self._diagram.event_at))
         variables, false = [manager.var(at) for at in range(manager.num_vars())], manager.false()
         occurred = [false, manager.true()]
@@ -238,7 +238,7 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
     source = diagram.table
     network_levels = {level for _, levels in diagram.networks.values() for level in levels}
     size = sum(nodes.stop - nodes.start for level, nodes in source.layers if level not in network_levels)
-    manager = ZBDDManager(MOST_NODES, min(2**22, 16 * size + 1024), 1)
+    manager = ZBDDManager(MAX_NODES, min(2**22, 16 * size + 1024), 1)
     manager.add_vars(len(diagram.event_at))
     terminals = manager.empty(), manager.base()
     # `families[node]` is the family of minimal sets of that BDD node. Path sets are the cut sets of the dual, so for

@@ -15,10 +15,10 @@ from reliagui.solvers.logic.node_table import NodeTable
 
 Ends = tuple[str, str]
 """The names of the two nodes of a link."""
-MOST_STATES = 500_000
+MAX_STATES = 500_000
 """The most states of one frontier search."""
 _STATES_FOR_SETS = 8
-"""The minimal sets of a network that has been accepted may take this multiple of `MOST_STATES`."""
+"""The minimal sets of a network that has been accepted may take this multiple of `MAX_STATES`."""
 _CHEAP_ORDER = 100_000
 """An order whose estimate of states is below this is taken without trying the greedy one."""
 _WIDEST = 40
@@ -38,7 +38,7 @@ class NetworkPlan:
         if self.table.roots[0] == 1:
             # Never connected: there is no path set, and the only cut set is the empty one.
             return NodeTable(self.table.level, self.table.high, self.table.low, [int(not paths)])
-        return (self.search.paths if paths else self.search.cuts)(_STATES_FOR_SETS * MOST_STATES)
+        return (self.search.paths if paths else self.search.cuts)(_STATES_FOR_SETS * MAX_STATES)
 
 
 def distances(links: Sequence[Ends], start: str) -> dict[str, int]:
@@ -64,7 +64,7 @@ def disconnection_plan(links: tuple[Ends, ...], source: str, target: str) -> tup
     """
     order = _narrow_order(links, source, target)
     search = FrontierSearch.along([links[link] for link in order], source, target)
-    return tuple(order), NetworkPlan(search, search.disconnection(MOST_STATES))
+    return tuple(order), NetworkPlan(search, search.disconnection(MAX_STATES))
 
 
 def _narrow_order(links: Sequence[Ends], source: str, target: str) -> list[int]:

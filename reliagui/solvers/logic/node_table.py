@@ -14,7 +14,7 @@ from reliagui.core.scratch import scratch_folder
 from reliagui.solvers.arrays import Integers
 
 _CHUNK_BYTES = 2**19
-MOST_NODES_THROUGH_A_FILE = 250_000
+MAX_NODES_THROUGH_A_FILE = 250_000
 """A larger diagram is read node by node, because writing its file would freeze the window."""
 _BETWEEN_CHECKPOINTS = 4096
 
@@ -75,9 +75,9 @@ def node_table_of(manager: Any, functions: Sequence[Any], terminals: tuple[Any, 
 
     Reading a file is twice as fast as reading node by node, but no other Python thread runs while oxidd writes one.
     """
-    if manager.approx_num_inner_nodes() > MOST_NODES_THROUGH_A_FILE:
+    if manager.approx_num_inner_nodes() > MAX_NODES_THROUGH_A_FILE:
         sizes = accumulate(function.node_count() for function in functions)
-        if any(size > MOST_NODES_THROUGH_A_FILE for size in sizes):
+        if any(size > MAX_NODES_THROUGH_A_FILE for size in sizes):
             return _read_node_by_node(manager.num_vars(), functions, terminals)
     return _read_through_a_file(manager, functions)
 

@@ -23,7 +23,7 @@ from reliagui.solvers.logic.birnbaum import birnbaum_pass
 from reliagui.solvers.logic.decision_diagram import DecisionDiagram
 from reliagui.solvers.quadrature import Average, averaged
 
-MOST_TESTS = 200_000
+MAX_TESTS = 200_000
 """The most tests in one mission. Each test starts a new stretch of the integral."""
 _BATCH_FLOATS = 2**21
 _WIDE_DIAGRAM = 300
@@ -103,9 +103,9 @@ class System(Law):
         series = {jumps for law in self.laws for jumps in law.jumps(until)}
         # Tests that differ only in their duration count once.
         schedules = {(jumps.number, jumps.first, jumps.spacing) for jumps in series}
-        if (count := sum(number for number, _, _ in schedules)) > MOST_TESTS:
+        if (count := sum(number for number, _, _ in schedules)) > MAX_TESTS:
             raise TooLarge(
-                f"the mission holds {whole(count)} tests, and the limit for its mean and curve is {whole(MOST_TESTS)}"
+                f"the mission holds {whole(count)} tests, and the limit for its mean and curve is {whole(MAX_TESTS)}"
             )
         moments = [
             jumps.first + offset + jumps.spacing * np.arange(jumps.number)

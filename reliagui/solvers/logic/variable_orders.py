@@ -14,7 +14,7 @@ from functools import cached_property
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.logic.preprocessing import Preprocessed
 
-_MOST_VARIABLES_FOR_SUPPORTS = 5000
+_MAX_VARIABLES_FOR_SUPPORTS = 5000
 """With more variables than this, the orders that need supports are left out."""
 _WIDEST_GATE = 64
 """At most this many inputs of a gate are compared at each step."""
@@ -28,7 +28,7 @@ class VariableOrders:
     def __init__(self, structure: Preprocessed) -> None:
         self._structure, self._nodes = structure, structure.nodes
         self._variables, self._gates = structure.walk()
-        self._has_supports = len(self._variables) <= _MOST_VARIABLES_FOR_SUPPORTS
+        self._has_supports = len(self._variables) <= _MAX_VARIABLES_FOR_SUPPORTS
 
     def __iter__(self) -> Iterator[list[int]]:
         """Yield each distinct order, computing it only when it is asked for."""

@@ -39,7 +39,7 @@ _SMALL_DRIFT = 1e-3
 """In a deep chain, sweeps go on until they change no probability by more than this share, or reach `_MAX_SWEEPS`."""
 _MAX_SWEEPS = 256
 """The most sweeps in one round."""
-MOST_ROUNDS = 60
+MAX_ROUNDS = 60
 """Rounds of sweeps and a correction, after which the solver gives up."""
 
 
@@ -116,7 +116,7 @@ class LayeredChain:
         weights = np.maximum(guess[self._order] * _TOTAL, _FLOOR * 1e-30)
         sweeps, previous = 4, np.inf
         checkpoint("Solving the chain")
-        for _ in range(MOST_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             drift = self._sweep_repeatedly(weights, sweeps)
             # In a deep chain, a small drift can still add up to orders of magnitude.
             if drift > (_SMALL_DRIFT if self._is_deep and sweeps < _MAX_SWEEPS else _LARGE_CHANGE):

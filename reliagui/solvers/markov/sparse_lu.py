@@ -23,7 +23,7 @@ from reliagui.solvers.markov.chain import Chain
 from reliagui.solvers.markov.iterative import NotConverged
 
 _ACCEPTABLE_ERROR = 1e-9
-_MOST_ANCHORS = 4
+_MAX_ANCHORS = 4
 
 
 def steady_state(chain: Chain, common_cause: float, probable: int) -> Floats:
@@ -32,7 +32,7 @@ def steady_state(chain: Chain, common_cause: float, probable: int) -> Floats:
     `chain` leaves out the common cause, whose rate per hour is `common_cause`. `probable` is the first anchor to try.
     """
     tried: set[int] = set()
-    while probable not in tried and len(tried) < _MOST_ANCHORS:
+    while probable not in tried and len(tried) < _MAX_ANCHORS:
         tried.add(probable)
         with np.errstate(all="ignore"):
             probabilities, error = _solve_from_anchor(chain, common_cause, probable)

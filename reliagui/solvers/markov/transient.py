@@ -32,7 +32,7 @@ DENSE_STATES = 1000
 """The most states for which dense matrices are multiplied."""
 _SPARSE_STATES = 200
 """With more states than this, sparse products can be the quicker ones."""
-_MOST_SPARSE_WORK = 1e10
+_MAX_SPARSE_WORK = 1e10
 """The most multiplications for uniformising the whole time. More would take minutes."""
 _STEP_OVERHEAD = 25_000
 """The fixed cost of one sparse product, in multiplications."""
@@ -146,7 +146,7 @@ def _initial_probabilities(chain: Chain, start: int) -> Floats:
 def _needs_uniformisation(chain: Chain, jumps: float) -> bool:
     """Return whether to uniformise over the whole time, for which Λ·t is `jumps`. Raises TooLarge if too slow."""
     sparse_work = (jumps + 40 * math.sqrt(jumps) + chain.size) * (len(chain.rates) + chain.size + _STEP_OVERHEAD)
-    if chain.size > DENSE_STATES and sparse_work > _MOST_SPARSE_WORK:
+    if chain.size > DENSE_STATES and sparse_work > _MAX_SPARSE_WORK:
         raise TooLarge(
             f"Results over time are left out: with more than {whole(DENSE_STATES)} states the time must be "
             "stepped through, and at these rates that would take minutes. A shorter time or slower top rate helps."

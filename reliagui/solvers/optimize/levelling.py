@@ -7,7 +7,7 @@ import numpy as np
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.arrays import Integers
 
-_MOST_PASSES = 8
+_MAX_PASSES = 8
 
 
 def levelled(options: Sequence[Integers], level: int) -> list[int]:
@@ -24,7 +24,7 @@ def levelled(options: Sequence[Integers], level: int) -> list[int]:
     chosen = [0] * len(options)
     workload = preferred = np.sum([ways[0] for ways in options], axis=0)
     urgency = np.linspace(2, 1, len(workload))
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         before = list(chosen)
         for job, ways in enumerate(options):
             checkpoint("Levelling the years")

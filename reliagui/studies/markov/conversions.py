@@ -10,7 +10,7 @@ from reliagui.studies.protection.test_interval.model import ABNORMAL, SHARE_SYMB
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import StateSpace
 
-MOST_STATION_STATES = 256
+MAX_STATION_STATES = 256
 _SPREAD = 1.15
 """The states of a line are placed this much further apart than in the diagram of the test-interval study."""
 
@@ -58,8 +58,8 @@ def from_station(result: StationResult) -> AsTyped:
     if not result.study.has_frequencies:
         raise Refusal(f"A Markov model needs rates, and {result.study.without_repair_time}")
     space = StateSpace(result)
-    if space.size > MOST_STATION_STATES:
-        raise TooLarge(f"The station has {whole(space.size)} states, and the limit for this is {MOST_STATION_STATES}")
+    if space.size > MAX_STATION_STATES:
+        raise TooLarge(f"The station has {whole(space.size)} states, and the limit for this is {MAX_STATION_STATES}")
     # The last state of the space has every machine working. It is listed first, as the initial state.
     numbers = range(space.size - 1, -1, -1)
     if result.loads is None:

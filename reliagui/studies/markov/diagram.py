@@ -10,7 +10,7 @@ from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.palette import BLUE, VERMILION
 from reliagui.studies.markov.inputs import RATE, rate_in
 
-MOST_STATES, MOST_ARCS = 64, 400
+MAX_STATES, MAX_ARCS = 64, 400
 _NAME_WIDTH, _RATE_WIDTH = 84, 190
 """The widths at which a state's name is wrapped, and at which a rate is cut to one line."""
 
@@ -23,9 +23,9 @@ def transition_key(row: int) -> str:
 def state_diagram(raw: AsTyped, problems: Sequence[Problem] = ()) -> Diagram:
     """Return the diagram, in which each state that has one of the `problems` is marked."""
     states, transitions = raw.get("states", []), raw.get("transitions", [])
-    if len(states) > MOST_STATES or len(transitions) > MOST_ARCS:
+    if len(states) > MAX_STATES or len(transitions) > MAX_ARCS:
         note = (
-            f"The diagram is drawn for up to {MOST_STATES} states and {MOST_ARCS} transitions; this case has "
+            f"The diagram is drawn for up to {MAX_STATES} states and {MAX_ARCS} transitions; this case has "
             f"{whole(len(states))} and {whole(len(transitions))}."
         )
         return Diagram("State diagram", [], note=note)

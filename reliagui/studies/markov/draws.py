@@ -15,7 +15,7 @@ from reliagui.studies.markov.expressions import Amount
 from reliagui.studies.markov.inputs import RATE, is_quantity
 from reliagui.studies.markov.model import MarkovModel
 
-_MOST_STATES = 40
+_MAX_STATES = 40
 """A larger chain is solved draw by draw."""
 
 
@@ -31,7 +31,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        return self._readers.keys() if len(self.example.names) <= _MOST_STATES else ()
+        return self._readers.keys() if len(self.example.names) <= _MAX_STATES else ()
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
         rates = self._rates(draws)

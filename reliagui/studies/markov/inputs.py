@@ -36,7 +36,7 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.studies.base import PartGroup, Study
 from reliagui.studies.markov.expressions import NAME, Amount, evaluate
 
-MOST_STATES = 5000
+MAX_STATES = 5000
 _FASTEST = 1e15
 """The highest rate, per hour."""
 _ROWS_WITH_SUGGESTIONS = 200
@@ -159,7 +159,7 @@ PARAMETERS = Parameters(
 
 
 class MarkovState(Inputs):
-    limit = ListLimit(MOST_STATES, "states", "merge states that behave alike")
+    limit = ListLimit(MAX_STATES, "states", "merge states that behave alike")
 
     name: Annotated[str, Text("State", "A name of its own.")]
     failed: Annotated[bool, Flag("Failed", "Tick the states in which the system counts as failed.")] = False

@@ -20,7 +20,7 @@ from reliagui.solvers.adequacy.overhauls.planner import DoesNotFit, Planner
 from reliagui.studies.station.inputs.station import Station
 from reliagui.studies.station.year import Overhaul, Year
 
-_MOST_WINDOWS_TRIED = 12
+_MAX_WINDOWS_TRIED = 12
 """To explain why no plan fits, this many rows at most are each tried without their window."""
 _KEYS_THAT_NO_PLAN_DEPENDS_ON = frozenset({*fields_of(CaseInputs), "costs", "lole_target"})
 _NOT_PLANNED_YET = 0
@@ -131,7 +131,7 @@ def _infeasibility_problem(
                 if study.machines[overhaul.row].overhaul_window and not overhaul.is_pinned
             }
         )
-        binding = (row for row in rows[:_MOST_WINDOWS_TRIED] if fits(windows=True, pins=True, except_row=row))
+        binding = (row for row in rows[:_MAX_WINDOWS_TRIED] if fits(windows=True, pins=True, except_row=row))
         names = [quoted(study.row_names[row]) for row in islice(binding, 3)]
         cause = "the overhauls do not fit in their windows"
         way_out = f"widen the overhaul_window of {' or '.join(names)}" if names else "widen each overhaul_window"

@@ -22,10 +22,10 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.plant import PlantModel
 
-MOST_SPLITS = 300
-MOST_SPLIT_STATES = 2**22
+MAX_SPLITS = 300
+MAX_SPLIT_STATES = 2**22
 """The limit on the states of all the splits together."""
-MOST_STATES_BY_ROW = 2**14
+MAX_STATES_BY_ROW = 2**14
 """Up to this size, one chain with a group for each row is quicker than the splits."""
 
 
@@ -88,7 +88,7 @@ class Ranking:
     def _assessment_by_row(self) -> Assessment | None:
         """The assessment of the plant with a group for each row, or None if that plant is too large."""
         model = self._model.with_a_group_for_each_row()
-        return self._result.assess_without_overhauls(model) if model.state_count <= MOST_STATES_BY_ROW else None
+        return self._result.assess_without_overhauls(model) if model.state_count <= MAX_STATES_BY_ROW else None
 
     def _per_machine(
         self, entries: Sequence[RankedRows], figures_of: Callable[[Assessment, int], list[float]], with_later_rows: bool
@@ -109,10 +109,10 @@ class Ranking:
             for group, end in ends
             if end < len(rows_by_group[group])
         }
-        if len(splits) > MOST_SPLITS or sum(model.state_count for model in splits.values()) > MOST_SPLIT_STATES:
+        if len(splits) > MAX_SPLITS or sum(model.state_count for model in splits.values()) > MAX_SPLIT_STATES:
             raise TooLarge(
                 f"Like rows differ in their wait for a crew, and telling these apart is past the limit of "
-                f"{MOST_SPLITS} rows or {whole(MOST_SPLIT_STATES)} states. Enter like machines as one row with a count."
+                f"{MAX_SPLITS} rows or {whole(MAX_SPLIT_STATES)} states. Enter like machines as one row with a count."
             )
         totals: dict[tuple[int, int], Floats] = {}
         for done, (group, end) in enumerate(ends):

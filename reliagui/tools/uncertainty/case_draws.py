@@ -23,7 +23,7 @@ from reliagui.tools.uncertainty.sources import Key, RangeOrigin, UncertainField,
 
 Reader = Callable[[Result[Any]], Any]
 """Returns one figure from a result. In this module a *figure* may be a number or a whole curve."""
-_MOST_PATTERNS = 8
+_MAX_PATTERNS = 8
 """Each pattern of inputs at 0 or 100 % needs its own fast paths. Draws with further patterns are solved one by one."""
 
 
@@ -119,7 +119,7 @@ class CaseDraws:
     def _paths_for(self, pattern: bytes, draw: int) -> list[FastPath[Any]]:
         """Return the fast paths for one pattern of inputs at 0 or 100 %, built from its first draw."""
         if pattern not in self._paths:
-            if len(self._paths) >= _MOST_PATTERNS:
+            if len(self._paths) >= _MAX_PATTERNS:
                 return []
             example = self._unless_refused(self._solve_draw, draw)
             self._paths[pattern] = [path(example, self._locations) for path in self._covering_paths] if example else []

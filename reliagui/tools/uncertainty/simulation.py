@@ -28,7 +28,7 @@ DRAWS = 1024
 """A power of 2, as a Sobol sequence needs in order to be balanced."""
 _SEED = 1979
 _SOBOL_BITS = 30
-_MOST_DIMENSIONS = 2048
+_MAX_DIMENSIONS = 2048
 
 
 class Simulation:
@@ -158,7 +158,7 @@ def points_for(keys: Iterable[Key]) -> dict[Key, Floats]:
     They are a scrambled Sobol sequence with a fixed seed, so the same file always has the same bands.
     """
     keys = list(dict.fromkeys(keys))
-    sobol, shuffling = _sobol(min(len(keys), _MOST_DIMENSIONS)), np.random.default_rng(_SEED)
+    sobol, shuffling = _sobol(min(len(keys), _MAX_DIMENSIONS)), np.random.default_rng(_SEED)
     # Further variates take the same evenly spread numbers, each in a random order of its own.
     more = (shuffling.permutation(sobol[0]) for _ in keys[len(sobol) :])
     return dict(zip(keys, [*sobol, *more], strict=True))

@@ -190,7 +190,7 @@ def test_a_long_run_shows_progress_and_is_cancelled(user):
 
 
 def test_rounding_is_offered_and_stated(user, monkeypatch):
-    monkeypatch.setattr("reliagui.solvers.adequacy.capacity_table.MOST_LEVELS", 400_000)
+    monkeypatch.setattr("reliagui.solvers.adequacy.capacity_table.MAX_LEVELS", 400_000)
     user.give("station", machines=[machine(capacity=(i + 2) ** 0.5) for i in range(30)], load=100)
     user.click("Round to 0.001 MW")
     assert "rounded to the nearest 0.001 MW" in user.results.findings.text

@@ -11,7 +11,7 @@ from reliagui.gui.results.solving import solve
 from reliagui.project.project import Project
 from reliagui.report.model import OnDemand
 
-_MOST_ROWS = 40
+_MAX_ROWS = 40
 
 
 def check_undo(document, opened):
@@ -70,9 +70,9 @@ def assert_same(what, expected, found):
 def _digest(value):
     """Any part of a report as plain data."""
     if isinstance(value, OnDemand):
-        return [len(value), *map(_digest, value[:_MOST_ROWS])]
+        return [len(value), *map(_digest, value[:_MAX_ROWS])]
     if isinstance(value, list | tuple | np.ndarray):
-        return [len(value), *map(_digest, value[:: len(value) // _MOST_ROWS + 1])]
+        return [len(value), *map(_digest, value[:: len(value) // _MAX_ROWS + 1])]
     if is_dataclass(value):
         return {field.name: _digest(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, Real):

@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-_MOST_ITEMS = 30
+_MAX_ITEMS = 30
 _CLICKED_WITHOUT_FOCUS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QSplitterHandle)
 _made_by_qt = {}
 """PySide takes a widget for deleted when it collects the wrapper of its parent, so those wrappers are kept."""
@@ -104,14 +104,14 @@ def _parts_of(view):
         return
     room = view.viewport().rect()
     if not isinstance(view, QTableView):
-        for row in range(min(model.rowCount(view.rootIndex()), _MOST_ITEMS)):
+        for row in range(min(model.rowCount(view.rootIndex()), _MAX_ITEMS)):
             index = model.index(row, 0)
             if not (part := view.visualRect(index) & room).isEmpty():
                 yield _plain(index.data() or f"row {row + 1}"), part
     elif view.editTriggers() and model.flags(model.index(0, 0)) & Qt.ItemFlag.ItemIsEditable:
         last = model.rowCount() - 1
         height = view.rowViewportPosition(last) + view.rowHeight(last)
-        for column in range(min(model.columnCount(), _MOST_ITEMS)):
+        for column in range(min(model.columnCount(), _MAX_ITEMS)):
             part = QRect(view.columnViewportPosition(column), 0, view.columnWidth(column), height) & room
             if not part.isEmpty():
                 yield _plain(model.headerData(column, Qt.Orientation.Horizontal)), part

@@ -14,7 +14,7 @@ from reliagui.files.tables.numbers import NumberReader
 from reliagui.files.tables.table import TOO_MANY_CELLS
 from reliagui.solvers.arrays import Floats
 
-_MOST_PROBLEMS = 20
+_MAX_PROBLEMS = 20
 _LARGEST = 1e12
 _NO_VALUE_CODES = (-999, -9999, -99999, -999999, -999.9, -9999.9, -999.99, -9999.99)
 _PLAIN = {
@@ -45,7 +45,7 @@ def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
                     problems += refusal.placed(table.cell_place(first + len(values), column))
                     values.append(math.nan)
                     # One choice, such as the decimal mark, settles every cell that names it.
-                    if len(problems) >= _MOST_PROBLEMS or problems[-1].flags:
+                    if len(problems) >= _MAX_PROBLEMS or problems[-1].flags:
                         raise Refusal(*problems) from None
             amounts[first : first + len(values), position] = values
     if problems:

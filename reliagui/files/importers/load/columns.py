@@ -24,7 +24,7 @@ _WHOLE_LOAD = re.compile(r"((actual|total|system|net|hourly|electricity) ?)*(loa
 _FORECAST = re.compile(r"forecast|prognos|pr[eé]vis|predict|fcst|ahead|\b(p\d\d|mtlf|da|programada)\b")
 _ANOTHER_MEASURE = re.compile(r"\b(tsd|itsdo|market demand|residual ?(?:load|last|demand)|adjusted|imputed)\b")
 """Words for another measure of the same load, such as the transmission system's demand beside the national demand."""
-_MOST_COMPARED = 30
+_MAX_COMPARED = 30
 _NEVER_A_LOAD = re.compile(
     r".*\b(factor|price|cost|type|id|ptid|code|flag|shed|shedding|index|version|share|percent|pct)\b.*"
     r"|(load |bidding )?(zone|area|region|bus|node|scenario|sample|case|run|member)( (no|number))?"
@@ -197,7 +197,7 @@ def _ask_which(table: LoadTable, columns: Sequence[int]) -> Unanswered:
     if _are_measures_of_one_load(table, columns):
         return Unanswered(questions.which_columns(table), f"{cause}; pick one")
     totals = []
-    if len(columns) <= _MOST_COMPARED:
+    if len(columns) <= _MAX_COMPARED:
         zones = np.column_stack(list(_sampled(table, columns).values()))
         totals = [columns[total] for total in totals_among(zones, list(map(table.name, columns)), None)]
     if len(totals) > 1:

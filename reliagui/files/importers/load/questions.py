@@ -10,7 +10,7 @@ from reliagui.studies.station.inputs.load import step_text
 _SUM_OF_ALL = AnswerOption(SUM, "the sum, without totals")
 _SUM_OF_SOME = "the sum of some…"
 _STEP_MINUTES = (1, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440)
-_MOST_ZONES_OFFERED = 500
+_MAX_ZONES_OFFERED = 500
 
 
 def sums_all_columns(answers: Answers) -> bool:
@@ -27,7 +27,7 @@ def which_columns(table: LoadTable, flag: str = "--load-column NAME") -> Questio
 def which_zones(table: LoadTable, column: int, zones: Sequence[str]) -> Question:
     """Return the question for a column that tells the `zones` or scenarios apart."""
     heading, answered = table.reading.headings[column] or str(column + 1), table.answers.load_rows
-    options = [AnswerOption(f"{heading}={zone}", zone, can_combine=True) for zone in zones[:_MOST_ZONES_OFFERED]]
+    options = [AnswerOption(f"{heading}={zone}", zone, can_combine=True) for zone in zones[:_MAX_ZONES_OFFERED]]
     answer = _one_or_several([choice for choice in answered if choice.startswith(f"{heading}=")])
     return Question(
         Topic.LOAD_ROWS,

@@ -21,13 +21,13 @@ from reliagui.files.importers.load.time_columns import TimeColumns, time_columns
 from reliagui.files.importers.load.timeline import Timeline, breaks_in
 from reliagui.files.importers.load.totals import note_on_totals, totals_among
 from reliagui.files.tables.arrays import in_chunks, occurrences
-from reliagui.files.tables.cells import MOST_ROWS, Book, cell_at, text_of
+from reliagui.files.tables.cells import MAX_ROWS, Book, cell_at, text_of
 from reliagui.files.tables.date_columns import ABSENT, possible_orders, read_timestamps, time_of_day
 from reliagui.files.tables.questions import Answers
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.solvers.arrays import Flags, Floats, Integers
 from reliagui.studies.station.inputs import load_sheet
-from reliagui.studies.station.inputs.load import MOST_STEPS, YEAR_LENGTHS, Clock, LoadSeries, step_text
+from reliagui.studies.station.inputs.load import MAX_STEPS, YEAR_LENGTHS, Clock, LoadSeries, step_text
 from reliagui.studies.station.inputs.load_fields import LoadStep
 
 
@@ -63,12 +63,12 @@ def _series(table: LoadTable) -> LoadSeries:
 
 def _check_excerpt(table: LoadTable, unread_rows: int) -> None:
     """Refuse a table that its excerpt shows to be past a limit."""
-    if (count := unread_rows + sum(map(layout.holds_data, table.rows))) > MOST_ROWS:
-        raise TooLarge(f"it has {whole(count)} rows of data, and the limit is {whole(MOST_ROWS)} rows")
+    if (count := unread_rows + sum(map(layout.holds_data, table.rows))) > MAX_ROWS:
+        raise TooLarge(f"it has {whole(count)} rows of data, and the limit is {whole(MAX_ROWS)} rows")
     # With only a date beside its steps, each row is another day. Any further column may tell zones apart.
     across = layout.steps_across(table.headings)
-    if across and len(table.headings) <= len(across.columns) + 1 and count * (DAY // across.step) > MOST_STEPS:
-        raise TooLarge(f"it has {whole(count * (DAY // across.step))} steps, and the limit is {whole(MOST_STEPS)}")
+    if across and len(table.headings) <= len(across.columns) + 1 and count * (DAY // across.step) > MAX_STEPS:
+        raise TooLarge(f"it has {whole(count * (DAY // across.step))} steps, and the limit is {whole(MAX_STEPS)}")
 
 
 def _in_row_order(answers: Answers) -> bool:

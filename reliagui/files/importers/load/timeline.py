@@ -18,12 +18,12 @@ from reliagui.files.importers.load.totals import note_on_totals, totals_among
 from reliagui.files.tables.arrays import distinct, mode, occurrences, run_lengths
 from reliagui.files.tables.questions import Answers, Topic, Unanswered
 from reliagui.solvers.arrays import Flags, Floats, Integers
-from reliagui.studies.station.inputs.load import MOST_STEPS, Breaks, Clock, LoadSeries, step_text
+from reliagui.studies.station.inputs.load import MAX_STEPS, Breaks, Clock, LoadSeries, step_text
 from reliagui.studies.station.inputs.outliers import dropouts_in, spikes_in
 
-_MOST_SLIP = 120
+_MAX_SLIP = 120
 """How many seconds early or late a logger's time may be."""
-_MOST_CELLS = 60_000_000
+_MAX_CELLS = 60_000_000
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,8 @@ class Timeline:
         summands = self._summands(values, moment_of_value, len(moments))
         self._settle_outliers(summands, values.numbers[first_values])
         kept_slots, mw = self._settle_gaps(slots, summands, values.at(first_values))
-        if len(kept_slots) > MOST_STEPS:
-            raise TooLarge(f"it has {whole(len(kept_slots))} steps, and the limit is {whole(MOST_STEPS)}")
+        if len(kept_slots) > MAX_STEPS:
+            raise TooLarge(f"it has {whole(len(kept_slots))} steps, and the limit is {whole(MAX_STEPS)}")
         # How far local time is ahead in each kept slot. A filled gap takes the offset of the time before it.
         offsets = (values.local - values.times)[first_values][np.searchsorted(slots, kept_slots, side="right") - 1]
         start = moment_of(moments[0] + kept_slots[0] * self._step + offsets[0]) if self._times.is_dated else None
@@ -161,7 +161,7 @@ class Timeline:
         is_nearest[nearest_first] = (
             occurrences(values.groups[nearest_first], (values.times - seconds_late)[nearest_first]) == 0
         )
-        shifts = seconds_late * (is_nearest & (np.abs(seconds_late) <= min(_MOST_SLIP, self._step // 4)))
+        shifts = seconds_late * (is_nearest & (np.abs(seconds_late) <= min(_MAX_SLIP, self._step // 4)))
         if shifts.any():
             moved, most = counted(int(np.count_nonzero(shifts)), "time"), duration(np.abs(shifts).max() / HOUR)
             self._reading.notes.append(f"Moved onto even steps: {moved}, by at most {most}.")
@@ -187,8 +187,8 @@ class Timeline:
         """Return the values with each one repeated for every step that it stands for."""
         if (spans == 1).all():
             return values
-        if spans.sum() > MOST_STEPS * len(self._zones.names):
-            raise TooLarge(f"at its shortest step it has more than the limit of {whole(MOST_STEPS)} steps")
+        if spans.sum() > MAX_STEPS * len(self._zones.names):
+            raise TooLarge(f"at its shortest step it has more than the limit of {whole(MAX_STEPS)} steps")
         longer = listed([step_text(span * self._step / HOUR) for span in distinct(spans[spans > 1]).tolist()])
         self._reading.notes.append(f"The step changes. Values for {longer} are repeated to fill their time.")
         index = np.repeat(np.arange(len(spans)), spans)
@@ -199,7 +199,7 @@ class Timeline:
     def _summands(self, values: _Values, moment_of_value: Integers, moment_count: int) -> Floats:
         """Return a matrix with a row for each time, and a column for each series that goes into the sum."""
         names = self._zones.names
-        if moment_count * len(names) * values.amounts.shape[1] > _MOST_CELLS:
+        if moment_count * len(names) * values.amounts.shape[1] > _MAX_CELLS:
             raise TooLarge(f"its {whole(len(names))} zones at {whole(moment_count)} times are too many to sum")
         parts = np.full((moment_count, len(names), values.amounts.shape[1]), np.nan)
         parts[moment_of_value, values.groups] = values.amounts
@@ -268,8 +268,8 @@ class Timeline:
             )
         elif self._answers.gaps == "skip":
             self._reading.notes.append(f"The gaps are skipped: {what}.")
-        elif kept[-1] - kept[0] >= MOST_STEPS:
-            cause = f"{what}; filled, it would pass the limit of {whole(MOST_STEPS)} steps"
+        elif kept[-1] - kept[0] >= MAX_STEPS:
+            cause = f"{what}; filled, it would pass the limit of {whole(MAX_STEPS)} steps"
             self._reading.ask(questions.gaps(self._answers, "--gaps skip"), cause)
         else:
             note = f"The gaps are filled along straight lines: {what}."

@@ -14,9 +14,9 @@ _TOTAL_NAMES = re.compile(r"total|\b(sum|summe|gesamt|system|all|national)\b", r
 _ROUNDING = 0.002  # to count as their total;
 _NEARLY = 0.03  # for the user to be asked;
 _WHEN_NAMED = 0.25  # to count as their total if its name says so.
-_MOST_ROWS = 3000
+_MAX_ROWS = 3000
 """A longer matrix is sampled."""
-_MOST_FITTED = 80
+_MAX_FITTED = 80
 """Among more zones than this, subtotals are not looked for."""
 
 
@@ -25,7 +25,7 @@ def totals_among(zones: Floats, names: Sequence[str], question: Question | None)
 
     A zone that only may be a total raises the `question` what to sum. Without a question it counts as a zone.
     """
-    zones = zones[:: len(zones) // _MOST_ROWS + 1]
+    zones = zones[:: len(zones) // _MAX_ROWS + 1]
     is_complete = ~np.isnan(zones).any(axis=1)
     zones = zones[is_complete] if is_complete.any() else np.nan_to_num(zones)
     if zones.shape[1] < 2 or not zones.any():
@@ -73,7 +73,7 @@ def _subtotals(zones: Floats, ascending: list[int]) -> list[int]:
     """
     totals: list[int] = []
     parts: list[int] = []
-    for zone in ascending if len(ascending) <= _MOST_FITTED else ():
+    for zone in ascending if len(ascending) <= _MAX_FITTED else ():
         if len(parts) > 1 and len(zones) > 3 * len(parts):
             weights, _, rank, _ = np.linalg.lstsq(zones[:, parts], zones[:, zone], rcond=1e-6)
             chosen = np.rint(weights).clip(0, 1)

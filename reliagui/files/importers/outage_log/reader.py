@@ -35,14 +35,14 @@ from reliagui.files.tables.reading import Reading
 from reliagui.files.tables.sheet_choice import allowed_sheets
 from reliagui.files.tables.table import SUMMARY_ROW
 from reliagui.inputs.typed import AsTyped
-from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MOST_EVENTS, GeneratingUnit
+from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MAX_EVENTS, GeneratingUnit
 
 _STILL_OPEN = re.compile(
     r"(still )?(open|out|on-?going|active)|in progress|tb[acd]|[29]999-.*|.*[./][29]999( .*)?", re.I
 )
 _ZONE_NAME = re.compile(r"\s*\([A-Za-z/ ]+\)$")
 _LONGEST_HOURS = 300 * 8760
-_MOST_CAPACITIES_ASKED = 100
+_MAX_CAPACITIES_ASKED = 100
 _END_DATES = (AnswerOption(False, "back at its 00:00"), AnswerOption(True, "out all that day"))
 _is_derating = lru_cache(1024)(event_words.is_derating)
 
@@ -87,8 +87,8 @@ class _EventReader:
     def read(self) -> None:
         table = self._table
         table.leave_out("no event", self._are_remarks())
-        keep_current_rows(table, MOST_EVENTS)
-        table.check_length(MOST_EVENTS, unread_rows_count=not table.has("version", "status"))
+        keep_current_rows(table, MAX_EVENTS)
+        table.check_length(MAX_EVENTS, unread_rows_count=not table.has("version", "status"))
         table.leave_out_incomplete(self._are_incomplete())
         kinds = table.kinds_of(table.texts_of("kind"), event_words.usual_kind, EVENT_KINDS)
         if not table.rows:
@@ -134,12 +134,12 @@ class _EventReader:
     def _ask_for_capacities(self) -> None:
         table, lacking = self._table, [name for name in self._derated_units if not self._capacities[name]]
         self._reading.offer(
-            *(capacity_question(table, name) for name in [*self._derated_units][:_MOST_CAPACITIES_ASKED])
+            *(capacity_question(table, name) for name in [*self._derated_units][:_MAX_CAPACITIES_ASKED])
         )
         if lacking:
             text = f"a derating is a share of its unit's capacity; give that of {listed(list(map(quoted, lacking)))}"
             self._reading.ask_together(
-                [capacity_question(table, name) for name in lacking[:_MOST_CAPACITIES_ASKED]], text
+                [capacity_question(table, name) for name in lacking[:_MAX_CAPACITIES_ASKED]], text
             )
 
     def _times(self) -> tuple[list[int], list[int]]:

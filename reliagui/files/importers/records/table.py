@@ -12,13 +12,13 @@ from reliagui.files.tables.cells import NO_VALUE, POWER_UNITS, UNITS_OF_TIME, Bo
 from reliagui.files.tables.columns import ColumnSpec, find_heading_row
 from reliagui.files.tables.headings import words
 from reliagui.files.tables.questions import AnswerOption, Answers, Question, Topic
-from reliagui.files.tables.reading import MOST_PROBLEMS, Reading
+from reliagui.files.tables.reading import MAX_PROBLEMS, Reading
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.files.tables.table import TOO_MANY_CELLS, SourceTable, clean_text, row_place
 
 SKIP = "skip"
 """The kind of a word whose rows are to be left out."""
-_MOST_WORDS = 100
+_MAX_WORDS = 100
 """How many words get a question of their own at once."""
 _UNIT_WORD = re.compile(r"\b(hours|hrs|days|months|years)\b")
 _HOURS_IN_PARTS = (24, 1, 1 / 60, 1 / 3600)
@@ -132,7 +132,7 @@ class RecordTable(SourceTable):
 
     def complain(self, number: int, key: str, problem: str | Refusal, flags: str = "") -> None:
         """Report a bad cell, or with the key "" a bad row."""
-        if len(self.reading.problems) < MOST_PROBLEMS:
+        if len(self.reading.problems) < MAX_PROBLEMS:
             place = row_place(number, self.text(number, "unit") or self.text(number, "label"))
             if key in self.column_of:
                 place = f"{place}, {self.place(self.column_of[key])}"
@@ -188,7 +188,7 @@ class RecordTable(SourceTable):
                 subject=word,
                 group="What each word means",
             )
-            for word in sorted(kinds, key=lambda word: bool(kinds[word]))[:_MOST_WORDS]
+            for word in sorted(kinds, key=lambda word: bool(kinds[word]))[:_MAX_WORDS]
         ]
         self.reading.offer(*questions)
         unknown = [word for word, kind in kinds.items() if not kind]

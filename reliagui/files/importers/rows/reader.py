@@ -24,12 +24,12 @@ from reliagui.files.tables.cells import (
 )
 from reliagui.files.tables.columns import find_heading_row
 from reliagui.files.tables.questions import Answers
-from reliagui.files.tables.reading import MOST_PROBLEMS, Reading
+from reliagui.files.tables.reading import MAX_PROBLEMS, Reading
 from reliagui.files.tables.sheet_choice import choose_sheet
 from reliagui.files.tables.table import BLANK, HEADINGS_AGAIN, REMARK, SUMMARY_ROW, SourceTable
 from reliagui.inputs.fields import ListLimit, Numeric
 
-MOST_TAKEN_ROWS = 200_000
+MAX_TAKEN_ROWS = 200_000
 _COLUMN_FLAGS = (
     "--column KEY=HEADING names a column, --column KEY= leaves one out, and --unit HEADING=UNIT gives a unit"
 )
@@ -179,8 +179,8 @@ class RowsReader:
         return self.reading.sheet.unread_rows + sum(not is_blank(row) for row in self.table.rows)
 
     def check_most_rows(self) -> None:
-        if (count := self.filled_rows()) > MOST_TAKEN_ROWS:
-            cause = f"it has {whole(count)} rows, and the limit for this table is {whole(MOST_TAKEN_ROWS)}"
+        if (count := self.filled_rows()) > MAX_TAKEN_ROWS:
+            cause = f"it has {whole(count)} rows, and the limit for this table is {whole(MAX_TAKEN_ROWS)}"
             limit = self.limit
             raise TooLarge(f"{cause}, with at most {whole(limit.most)} {limit.noun}" if limit else cause)
 
@@ -248,8 +248,8 @@ class RowsReader:
 
     def _finish(self, left_out: Sequence[str]) -> None:
         table, reading = self.table, self.reading
-        del reading.problems[MOST_PROBLEMS:]
-        is_every_row = len(reading.problems) >= min(len(reading.values), MOST_PROBLEMS) > 0
+        del reading.problems[MAX_PROBLEMS:]
+        is_every_row = len(reading.problems) >= min(len(reading.values), MAX_PROBLEMS) > 0
         if is_every_row and not reading.problems[0].flags:  # Then the fault may be in how a column was recognised.
             reading.problems[0] = replace(reading.problems[0], flags=_COLUMN_FLAGS)
         if not reading.values:

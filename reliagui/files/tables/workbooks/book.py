@@ -13,8 +13,8 @@ from reliagui.files.tables.workbooks.sheets import MergedRange, SheetBuilder, fo
 from reliagui.files.tables.workbooks.xlsx import xlsx_sheets
 from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE, xml_sheets
 
-MOST_UNPACKED_BYTES = 2**30
-_MOST_SHARED_BYTES = 2**27
+MAX_UNPACKED_BYTES = 2**30
+_MAX_SHARED_BYTES = 2**27
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -56,8 +56,8 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     is_zip_bomb = any(part.file_size > 2**25 and part.file_size > 200 * part.compress_size for part in parts)
     if (
         is_zip_bomb
-        or sum(part.file_size for part in parts) > MOST_UNPACKED_BYTES
-        or sum(part.file_size for part in unstreamed_parts) > _MOST_SHARED_BYTES
+        or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES
+        or sum(part.file_size for part in unstreamed_parts) > _MAX_SHARED_BYTES
     ):
         size = sum(part.file_size for part in parts) >> 20
         raise TooLarge(

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
 from reliagui.files.tables.workbooks.excerpts import ODS, excerpt_of
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
+from reliagui.files.tables.workbooks.sheets import MAX_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -44,7 +44,7 @@ def _sheets(content: IO[bytes]) -> Iterator[Sheet]:
             row += repeats
             element.clear()
         elif tag == "table-column":
-            first, column = column, min(MOST_COLUMNS, column + _count(element, "columns-repeated"))
+            first, column = column, min(MAX_COLUMNS, column + _count(element, "columns-repeated"))
             builder.hidden_columns.update(range(first, column) if _is_hidden(element) else ())
         elif tag == "table":
             yield builder.sheet()
@@ -66,7 +66,7 @@ def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
     row: list[RawCell] = []
     pending_blanks = 0
     for cell in element:
-        value, repeats = _cell(cell), min(MOST_COLUMNS, _count(cell, "columns-repeated"))
+        value, repeats = _cell(cell), min(MAX_COLUMNS, _count(cell, "columns-repeated"))
         if value != "":
             left, tall, wide = len(row) + pending_blanks, _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if tall * wide > 1:
@@ -74,7 +74,7 @@ def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
             row += [*[""] * pending_blanks, *[value] * repeats]
             # Refuse a row that repeats its cells to many times the width that a sheet can have.
             check_size(0, 1000 * len(row))
-        pending_blanks = min(MOST_COLUMNS, pending_blanks + repeats) if value == "" else 0
+        pending_blanks = min(MAX_COLUMNS, pending_blanks + repeats) if value == "" else 0
     return row
 
 

@@ -22,7 +22,7 @@ from reliagui.files.tables.cells import (
     unit_named,
 )
 
-MOST_COLUMNS = 2**14
+MAX_COLUMNS = 2**14
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _UNIT_SUFFIX = re.compile(r'[#0,.]*[#0]((?:"[^"]*"|\\.| )+)')
 _FIRST_DATE = 3000
@@ -166,7 +166,7 @@ class SheetBuilder:
         cell = cell_at(self.rows[merge.top], merge.left)
         if cell == "":
             return False
-        right = min(merge.right, MOST_COLUMNS) if looks_like_value(cell) else merge.left
+        right = min(merge.right, MAX_COLUMNS) if looks_like_value(cell) else merge.left
         rows = [row for row in range(merge.top, min(merge.bottom + 1, len(self.rows))) if self.rows[row]]
         for row in rows:
             checkpoint()

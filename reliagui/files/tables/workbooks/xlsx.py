@@ -19,7 +19,7 @@ from xml.parsers import expat
 from reliagui.core.progress import checkpoint
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet, check_size
 from reliagui.files.tables.workbooks.excerpts import XLSX, excerpt_of
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
+from reliagui.files.tables.workbooks.sheets import MAX_COLUMNS, MergedRange, SheetBuilder, format_reader, hours_in
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
@@ -103,7 +103,7 @@ def _column(letters: str) -> int:
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
-    if not 0 < number <= MOST_COLUMNS:
+    if not 0 < number <= MAX_COLUMNS:
         raise ValueError(f"no column {letters}")
     return number - 1
 
@@ -216,7 +216,7 @@ class _Cells(_Stream):
         elif tag == "mergeCell":
             self._builder.merges.append(_cell_range(attributes["ref"]))
         elif tag == "col" and attributes.get("hidden") in _TRUE and "min" in attributes:
-            last = min(int(attributes["max"]), MOST_COLUMNS)
+            last = min(int(attributes["max"]), MAX_COLUMNS)
             self._builder.hidden_columns.update(range(max(0, int(attributes["min"]) - 1), last))
         elif tag == "dimension" and re.fullmatch(r"[A-Z]+\d+:[A-Z]+\d+", attributes.get("ref", "")):
             # A sheet that is formatted to its end claims every cell, so only as many are believed as it has room for.

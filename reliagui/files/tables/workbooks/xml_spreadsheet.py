@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from reliagui.files.tables.cells import UNCALCULATED, RawCell, Sheet
-from reliagui.files.tables.workbooks.sheets import MOST_COLUMNS, MergedRange, SheetBuilder, format_reader
+from reliagui.files.tables.workbooks.sheets import MAX_COLUMNS, MergedRange, SheetBuilder, format_reader
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{NAMESPACE}}}"
@@ -46,7 +46,7 @@ def _numbered(parent: Element, tag: str, extent: str) -> Iterator[tuple[int, int
     for element in parent.iterfind(f"{_SS}{tag}"):
         first = int(element.get(f"{_SS}Index", last + 2)) - 1
         last = first + int(element.get(f"{_SS}{extent}", 0))
-        if first < 0 or (tag != "Row" and last >= MOST_COLUMNS):
+        if first < 0 or (tag != "Row" and last >= MAX_COLUMNS):
             raise ValueError(f"no {tag} {last + 1}")
         yield first, last, element
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.logic.inputs.outline import Outline
 
-_MOST_TEMPORARILY_OPEN, _MOST_SHOWN_WHOLE = 40, 120
+_MAX_TEMPORARILY_OPEN, _MAX_SHOWN_WHOLE = 40, 120
 
 
 class Folding:
@@ -38,7 +38,7 @@ class Folding:
 
         A small tree opens fully. A large one keeps its folds, because it would be illegible.
         """
-        return self.folded if len(outline.names) > _MOST_SHOWN_WHOLE else set()
+        return self.folded if len(outline.names) > _MAX_SHOWN_WHOLE else set()
 
     def with_root_open(self, outline: Outline, shown: AsTyped) -> Outline:
         """Return the outline to draw, in which `root` is not collapsed. `shown` is the case with its links' values."""
@@ -50,7 +50,7 @@ class Folding:
         """Open the branches above these parts or common causes, and return whether that changed anything."""
         parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
         above = outline.above(parts, self.root or outline.top) & self.folded
-        if above == self._temporarily_open or len(above) > _MOST_TEMPORARILY_OPEN:
+        if above == self._temporarily_open or len(above) > _MAX_TEMPORARILY_OPEN:
             return False
         self._temporarily_open = above
         return True
@@ -61,7 +61,7 @@ class Folding:
 
     def fold_large_paste(self, before: Outline, after: Outline) -> None:
         """Fold the new branches if an edit has added many at once."""
-        if len(after.names) - len(before.names) > _MOST_SHOWN_WHOLE:
+        if len(after.names) - len(before.names) > _MAX_SHOWN_WHOLE:
             self.folded |= after.branches.keys() - before.branches.keys() - {after.top}
 
     def drop_lost_root(self, outline: Outline) -> None:

@@ -11,7 +11,7 @@ from reliagui.gui.document.case import Case
 from reliagui.gui.inputs.forms.form import UndoSteps
 from reliagui.gui.widgets.basic import Label, column, row
 
-_LEAST_LINES, _MOST_LINES = 2, 4
+_LEAST_LINES, _MAX_LINES = 2, 4
 _MARGIN = 2
 
 
@@ -43,7 +43,7 @@ class _NotesEdit(QPlainTextEdit):
         text.setDocumentMargin(_MARGIN)
         text.setTextWidth(self.width() - 2 * self.frameWidth() - 1)
         wrapped = round((text.size().height() - 2 * _MARGIN) / line_height)
-        lines = min(max(wrapped, _LEAST_LINES), _MOST_LINES)
+        lines = min(max(wrapped, _LEAST_LINES), _MAX_LINES)
         policy = Qt.ScrollBarPolicy
         self.setVerticalScrollBarPolicy(policy.ScrollBarAsNeeded if wrapped > lines else policy.ScrollBarAlwaysOff)
         self.setFixedHeight(lines * line_height + 2 * self.frameWidth() + 2 * _MARGIN + 1)

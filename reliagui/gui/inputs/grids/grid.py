@@ -106,7 +106,7 @@ class Grid(QWidget):
 
         import_rows(self, self.model, source)
 
-    def hug_rows(self) -> None:
+    def fit_height_to_rows(self) -> None:
         """Limit the height to what the rows need, so that the table does not take all the free room."""
 
         def fit() -> None:

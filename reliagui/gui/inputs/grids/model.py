@@ -31,7 +31,7 @@ NO_PARENT = QModelIndex()
 
 _MEASURED_ROWS = 100
 _WEIGHT_FOR_LONG_PROMPT = 10
-_MOST_NOTICES = 2
+_MAX_NOTICES = 2
 
 
 class GridModel(QAbstractTableModel):
@@ -275,9 +275,9 @@ class GridModel(QAbstractTableModel):
             if name != wanted:
                 rows[number] = {**rows[number], "name": name}
                 notices.append(f"{quoted(wanted)} {reason}, so row {number + 1} is named {quoted(name)}.")
-        if (more := len(notices) - _MOST_NOTICES) > 0:
+        if (more := len(notices) - _MAX_NOTICES) > 0:
             last = "One more row is renamed." if more == 1 else f"{more} more rows are renamed."
-            notices = [*notices[:_MOST_NOTICES], last]
+            notices = [*notices[:_MAX_NOTICES], last]
         return " ".join(notices)
 
     def commit(self, raw: AsTyped, label: str, gesture: object = None) -> None:

@@ -31,7 +31,7 @@ from reliagui.report.model import Cell
 
 _Key = QKeySequence.StandardKey
 _Hint = QAbstractItemDelegate.EndEditHint
-MOST_PASTED_ROWS = 20_000
+MAX_PASTED_ROWS = 20_000
 _NAME_LETTERS = 28
 
 
@@ -195,8 +195,8 @@ class GridTable(QTableView):
 
     def _paste(self, block: list[list[str]], selected: set[tuple[int, int]]) -> None:
         """Write rows of texts from the first selected cell on. A single text fills all the selected cells."""
-        if len(block) > MOST_PASTED_ROWS:
-            raise Refusal(f"It has {len(block)} rows, and the limit for this table is {MOST_PASTED_ROWS}")
+        if len(block) > MAX_PASTED_ROWS:
+            raise Refusal(f"It has {len(block)} rows, and the limit for this table is {MAX_PASTED_ROWS}")
         if not block or self.paste_whole_table(block):
             return
         links = clipboard.pasted_links()

@@ -18,7 +18,7 @@ from reliagui.project.link_candidates import offers_of, sources_for
 from reliagui.project.link_terms import figure_words, noun_of
 from reliagui.project.project import CaseId, Project
 
-_MOST_SHOWN = 500
+_MAX_SHOWN = 500
 _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
@@ -164,7 +164,7 @@ class LinkPicker(QFrame):
             fitting = [offer for offer in offers if all(word in _search_text(title, offer) for word in words)]
             # A name that is typed in full comes before longer ones that contain it.
             fitting.sort(key=lambda offer: _label(offer).casefold().split() != words)
-            if shown := fitting[: max(0, _MOST_SHOWN - found)]:
+            if shown := fitting[: max(0, _MAX_SHOWN - found)]:
                 self._add_group(title, shown)
             found += len(fitting)
         if self._links:
@@ -189,8 +189,8 @@ class LinkPicker(QFrame):
     def _status_text(self, found: int) -> str:
         if self._is_searching:
             return "Looking through the cases…"
-        if found > _MOST_SHOWN:
-            return f"The first {_MOST_SHOWN} of {whole(found)}. Type to narrow them down."
+        if found > _MAX_SHOWN:
+            return f"The first {_MAX_SHOWN} of {whole(found)}. Type to narrow them down."
         if found:
             status = "Enter makes the link."
         elif self._groups:

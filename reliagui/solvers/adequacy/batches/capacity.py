@@ -21,19 +21,19 @@ from reliagui.solvers.adequacy.system import PowerSystem, counts_by_ratings
 from reliagui.solvers.arrays import Floats, Integers
 from reliagui.solvers.markov.chain import Chain
 
-_MOST_LEVELS, _MOST_MACHINES, _MOST_STATES = 2**14, 400, 100
+_MAX_LEVELS, _MAX_MACHINES, _MAX_STATES = 2**14, 400, 100
 """A plant past one of these limits is solved draw by draw. The limit on states applies only to `BatchChain`."""
 
 
 def choose_batch_method(system: PowerSystem, prefers_chain: bool) -> type[BatchCapacity] | None:
     """Return the class that solves this system in batches, or None if its draws must be solved one by one."""
     plant = system.plant
-    if plant.installed >= _MOST_LEVELS or plant.fleet.machine_count > _MOST_MACHINES:
+    if plant.installed >= _MAX_LEVELS or plant.fleet.machine_count > _MAX_MACHINES:
         return None
     # The tables are laid out for the nameplate ratings, so no period may have other ratings.
     if system.distinct_ratings != [plant.ratings]:
         return None
-    has_chain = FullChainMethod.applies_to(system) and plant.states.size <= _MOST_STATES
+    has_chain = FullChainMethod.applies_to(system) and plant.states.size <= _MAX_STATES
     if IndependentMethod.applies_to(system) and not (has_chain and prefers_chain):
         return BatchConvolution
     return BatchChain if has_chain else None

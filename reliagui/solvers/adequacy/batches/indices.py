@@ -22,7 +22,7 @@ import numpy as np
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.batches.grid import LoadOnGrid, LoadSums, StackedTables, WeightedLoads
 from reliagui.solvers.adequacy.overhauls.calendar import WEEKS
-from reliagui.solvers.adequacy.risk_curve import MOST_HALVINGS, is_within
+from reliagui.solvers.adequacy.risk_curve import MAX_HALVINGS, is_within
 from reliagui.solvers.arrays import Floats, Integers
 
 _ROUGH_HALVINGS = 60
@@ -137,7 +137,7 @@ class BatchIndices(ABC):
         """Return, by draw, the last x that meets the target. After the first halvings, it reads only open loads."""
         inside, outside, settled_h, mw, (draw, load_index, near, far) = self._first_halvings(search)
         _, hours, starts = self._positive_loads
-        for _ in range(MOST_HALVINGS):
+        for _ in range(MAX_HALVINGS):
             checkpoint()
             if (np.abs(outside - inside) <= 1e-13 * np.maximum(inside, outside))[search.draws].all():
                 break

@@ -35,7 +35,7 @@ from reliagui.solvers.markov.iterative import NotConverged
 _ROUNDING_ERROR = 2e-15
 _LEAST_GAIN = 30
 """A round of refinement that divides the residual by less than this has stalled."""
-_MOST_STALLS = 5
+_MAX_STALLS = 5
 _SMALLEST_PROBABILITY = 1e-280
 _BLOCK_STATES = 32
 """Neighbouring groups are merged into one dense matrix while it has no more rows than this."""
@@ -210,7 +210,7 @@ class _MomentSolver:
             # A correction can tip the rounding of a probable state over the threshold, so a few stalls are usual.
             if unbalanced > least_unbalanced / _LEAST_GAIN:
                 stalls += 1
-            if stalls > _MOST_STALLS or not _SMALLEST_PROBABILITY < unbalanced < 1:
+            if stalls > _MAX_STALLS or not _SMALLEST_PROBABILITY < unbalanced < 1:
                 raise NotConverged
             least_unbalanced = min(least_unbalanced, unbalanced)
             residual[anchor] = -residual.sum()

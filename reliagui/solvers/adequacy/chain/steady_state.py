@@ -27,7 +27,7 @@ _LONG_SIDE = 12
 # The cross-sections of the box, in states, up to which a sparse LU is used. See `ChainShape`.
 _LU_FIRST_CHOICE_WIDTH = 2200
 _LU_LAST_RESORT_WIDTH = 4500
-_MOST_FILL = 5e6
+_MAX_FILL = 5e6
 
 
 class ChainShape:
@@ -69,7 +69,7 @@ class ChainShape:
         return (
             self.is_deep
             and self._size <= widest * self.sides[0]
-            and fill <= _MOST_FILL * widest / _LU_FIRST_CHOICE_WIDTH
+            and fill <= _MAX_FILL * widest / _LU_FIRST_CHOICE_WIDTH
         )
 
     def suits_moments(self, negligible: float = 0) -> bool:

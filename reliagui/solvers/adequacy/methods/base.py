@@ -23,7 +23,7 @@ from reliagui.solvers.adequacy.risk_curve import RiskCurve
 from reliagui.solvers.adequacy.system import Configuration, Feature, LoadDuration, PowerSystem
 from reliagui.solvers.arrays import Flags
 
-MOST_CREDIT_EFFORT = 30e9
+MAX_CREDIT_EFFORT = 30e9
 FINDING_CREDITS, RANKING = "Finding the capacity credits", "Ranking the machines"
 """The texts that are shown with the progress."""
 
@@ -139,7 +139,7 @@ class Method(ABC):
             return []
         system, load_count = self.system, sum(len(load.mw) for load in self.system.load_durations)
         effort_of_searches = len(removals) * (3e5 * len(system.periods) + 300 * load_count)
-        if self.effort_of_removals(len(removals)) + effort_of_searches > MOST_CREDIT_EFFORT:
+        if self.effort_of_removals(len(removals)) + effort_of_searches > MAX_CREDIT_EFFORT:
             return None
         parts_by_removal, configurations = [removal.split_periods(system) for removal in removals], []
         for removal, parts in zip(removals, parts_by_removal, strict=True):

@@ -28,7 +28,7 @@ from reliagui.solvers.adequacy.capacity_table import (
     with_machines,
 )
 from reliagui.solvers.adequacy.machines import FAILED, Fleet, MachineGroup
-from reliagui.solvers.adequacy.methods.convolution import MOST_CELLS, MOST_EFFORT, ConvolutionMethod
+from reliagui.solvers.adequacy.methods.convolution import MAX_CELLS, MAX_EFFORT, ConvolutionMethod
 from reliagui.solvers.adequacy.system import Configuration, Feature
 from reliagui.solvers.arrays import Floats
 from reliagui.solvers.markov.transient import propagator
@@ -42,8 +42,8 @@ class CommonCauseMethod(ConvolutionMethod):
     def effort(self) -> float:
         installed = max(Configuration(self.plant.counts, each).installed for each in self.system.distinct_ratings)
         cells = len(self._quadrature[0]) * (installed + 1)
-        effort = self.fleet.machine_count * (1e5 + 6 * cells) if cells <= MOST_CELLS else math.inf
-        return effort if effort <= MOST_EFFORT else math.inf
+        effort = self.fleet.machine_count * (1e5 + 6 * cells) if cells <= MAX_CELLS else math.inf
+        return effort if effort <= MAX_EFFORT else math.inf
 
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _CommonCauseSum:
         groups = zip(self.fleet.groups, ratings, self._recoveries, strict=True)

@@ -21,9 +21,9 @@ from reliagui.solvers.adequacy.methods.base import RANKING, Method
 from reliagui.solvers.adequacy.system import Configuration, counts_by_ratings
 from reliagui.solvers.arrays import Integers
 
-MOST_CELLS = 2**24
+MAX_CELLS = 2**24
 """The limit on the levels of all the conditional distributions that one partial sum holds."""
-MOST_EFFORT = 60e9
+MAX_EFFORT = 60e9
 _Sum = TypeVar("_Sum")
 
 
@@ -96,7 +96,7 @@ class ConvolutionMethod(Method):
 
     def eens_caused_in(self, groups: Sequence[int], indices: LoadIndices) -> list[float]:
         """Return `eens_caused_mwh` for these groups, from the tables of the other machines."""
-        if groups and self._effort_of_tables(len(groups), math.log2(len(groups)) + 1) > 3 * MOST_EFFORT:
+        if groups and self._effort_of_tables(len(groups), math.log2(len(groups)) + 1) > 3 * MAX_EFFORT:
             raise TooLarge("The EENS that each machine causes would take minutes to find.")
         plant, (load,) = self.plant, self.system.load_durations
         # Each term is weighted by the probability of the machine's outage, so what is negligible is smaller by as much.

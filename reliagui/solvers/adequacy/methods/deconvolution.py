@@ -28,12 +28,12 @@ _LEAST_RUNNING_PROBABILITY = 0.6
 """For a machine that runs less than this, the terms of the series fall too slowly."""
 _LEAST_DIFFERENCE = 1e-4
 """A smaller relative difference of two values of EENS has too few digits."""
-_MOST_CANCELLATION = 30
+_MAX_CANCELLATION = 30
 """The sizes of the terms may add up to at most this many times their alternating sum."""
 _ORDERS = (6, 9, 13, 20, 30)
 """The orders at which the series is cut off. Each is tried in turn until the remainder is negligible."""
 _NEWTON_STEPS = 12
-_MOST_GRID_POINTS = 2**23
+_MAX_GRID_POINTS = 2**23
 _SAMPLED_LOADS = 24
 
 
@@ -56,7 +56,7 @@ class GridCurve:
     def can_hold(tables: Sequence[CapacityTable], increment_mw: float) -> bool:
         """Return whether the grids are small enough, and the increment stands well above rounding."""
         ends = np.array([table.capacity[[0, -1]] for table in tables]) / increment_mw
-        return bool(np.ptp(ends, axis=1).sum() <= _MOST_GRID_POINTS and ends.max() < 2**30)
+        return bool(np.ptp(ends, axis=1).sum() <= _MAX_GRID_POINTS and ends.max() < 2**30)
 
     def at(self, firm: Floats, weights: Floats) -> Floats:
         """Return EENS and LOLE for each firm capacity, with the shape (2, n).
@@ -106,7 +106,7 @@ class Deconvolution:
             eens, lole = (terms @ factors + unchanged).tolist()
             # What the series leaves out is less than its highest order.
             if terms[0] @ highest_order <= _NEGLIGIBLE * eens:
-                is_exact = eens > 1e-250 and lole > 0 and terms[0] @ sizes <= _MOST_CANCELLATION * eens
+                is_exact = eens > 1e-250 and lole > 0 and terms[0] @ sizes <= _MAX_CANCELLATION * eens
                 return (eens, lole) if is_exact else None
             self._series = next(self._longer_series, None)
         return None

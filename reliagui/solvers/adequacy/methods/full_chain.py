@@ -17,7 +17,7 @@ from reliagui.solvers.adequacy.methods.shared_crews import SharedCrewsMethod
 from reliagui.solvers.adequacy.system import Configuration, Feature
 from reliagui.solvers.arrays import Floats
 
-MOST_STATES = 2**22
+MAX_STATES = 2**22
 
 
 class FullChainMethod(Method):
@@ -27,7 +27,7 @@ class FullChainMethod(Method):
     @cached_property
     def effort(self) -> float:
         states = self.plant.states
-        return ChainShape(states).effort if states.size <= MOST_STATES else math.inf
+        return ChainShape(states).effort if states.size <= MAX_STATES else math.inf
 
     def effort_of_removals(self, count: int) -> float:
         # With one machine less, a chain has about half the states.

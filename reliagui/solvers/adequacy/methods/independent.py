@@ -14,7 +14,7 @@ import numpy as np
 
 from reliagui.core.progress import checkpoint
 from reliagui.solvers.adequacy.capacity_table import (
-    MOST_LEVELS,
+    MAX_LEVELS,
     CapacityDistribution,
     Rating,
     TooManyLevels,
@@ -22,7 +22,7 @@ from reliagui.solvers.adequacy.capacity_table import (
     machine_rows,
 )
 from reliagui.solvers.adequacy.indices import LoadIndices
-from reliagui.solvers.adequacy.methods.base import FINDING_CREDITS, MOST_CREDIT_EFFORT, RANKING, Removal
+from reliagui.solvers.adequacy.methods.base import FINDING_CREDITS, MAX_CREDIT_EFFORT, RANKING, Removal
 from reliagui.solvers.adequacy.methods.convolution import ConvolutionMethod
 from reliagui.solvers.adequacy.methods.deconvolution import Deconvolution, GridCurve
 from reliagui.solvers.adequacy.system import Configuration, Plant, PowerSystem
@@ -31,7 +31,7 @@ from reliagui.solvers.arrays import Integers
 _MANY_MACHINES = 40
 """For fewer distinct machines, solving again is as quick as deconvolution."""
 _PRIME = 33_554_393
-"""The modulus for counting sums of capacities. It is just under 2**25, well above `MOST_LEVELS`."""
+"""The modulus for counting sums of capacities. It is just under 2**25, well above `MAX_LEVELS`."""
 
 
 class _GroupDistributions:
@@ -80,7 +80,7 @@ class IndependentMethod(ConvolutionMethod):
         built.
         """
         levels = max(map(self._most_levels, self.system.distinct_ratings))
-        return len(self.fleet.groups) * (4e4 + 4 * min(levels, MOST_LEVELS))
+        return len(self.fleet.groups) * (4e4 + 4 * min(levels, MAX_LEVELS))
 
     def additions_for(self, counts: Integers) -> int:
         """Return the number of groups that have machines, since all the machines of a group are added in one step."""
@@ -112,7 +112,7 @@ class IndependentMethod(ConvolutionMethod):
         """Yield the index and the credit in MW of each removal for which deconvolution is quicker and exact."""
         system, increment = self.system, float(self.plant.increment_mw)
         effort = len(removals) * sum(3e5 + 100 * len(load.mw) for load in system.load_durations)
-        if not self._can_deconvolve(indices, len(removals)) or effort > MOST_CREDIT_EFFORT:
+        if not self._can_deconvolve(indices, len(removals)) or effort > MAX_CREDIT_EFFORT:
             return
         if (eens_mwh := indices.risk_curve.eens_mwh()) < 1e-250:
             return
@@ -161,7 +161,7 @@ class IndependentMethod(ConvolutionMethod):
         machine rotates the set by each of its capacities. The count stops where a probability could underflow. Both the
         modulus and that stop can only make the count too low, so a refusal is always right.
         """
-        if self._most_levels(ratings) <= MOST_LEVELS:
+        if self._most_levels(ratings) <= MAX_LEVELS:
             return
         sums, least_probability, mask = 1, 1.0, (1 << _PRIME) - 1
         for group, rating in zip(self.fleet.groups, ratings, strict=True):
@@ -175,5 +175,5 @@ class IndependentMethod(ConvolutionMethod):
                 for shift in shifts:
                     shifted |= sums << shift
                 sums = (shifted & mask) | (shifted >> _PRIME)
-                if sums.bit_count() > MOST_LEVELS:
+                if sums.bit_count() > MAX_LEVELS:
                     raise TooManyLevels

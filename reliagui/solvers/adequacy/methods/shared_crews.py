@@ -29,7 +29,7 @@ from reliagui.solvers.adequacy.capacity_table import (
     product_rule,
 )
 from reliagui.solvers.adequacy.machines import FAILED, MachineGroup, MachineProbabilities
-from reliagui.solvers.adequacy.methods.convolution import MOST_CELLS, MOST_EFFORT, ConvolutionMethod
+from reliagui.solvers.adequacy.methods.convolution import MAX_CELLS, MAX_EFFORT, ConvolutionMethod
 from reliagui.solvers.adequacy.system import Feature
 from reliagui.solvers.arrays import Floats
 
@@ -42,8 +42,8 @@ class SharedCrewsMethod(ConvolutionMethod):
     def effort(self) -> float:
         machines = self.fleet.machine_count
         cells = max(_most_cells(self.fleet.groups, ratings) for ratings in self.system.distinct_ratings)
-        effort = machines * (1e4 * machines + 4 * cells) if cells <= MOST_CELLS else math.inf
-        return effort if effort <= MOST_EFFORT else math.inf
+        effort = machines * (1e4 * machines + 4 * cells) if cells <= MAX_CELLS else math.inf
+        return effort if effort <= MAX_EFFORT else math.inf
 
     @cached_property
     def machine_probabilities(self) -> list[MachineProbabilities]:

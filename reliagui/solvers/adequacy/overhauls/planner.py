@@ -26,10 +26,10 @@ from reliagui.solvers.adequacy.overhauls.objectives import (
 from reliagui.solvers.adequacy.overhauls.search import ACTIVITY, PlanSearch
 from reliagui.solvers.arrays import Integers
 
-_MOST_SLOTS = 600
+_MAX_SLOTS = 600
 _EXACT_EFFORT, _COUPLED_EXACT_EFFORT = 2e8, 3e9
 """What may be spent on exact tables. Coupled machines get more, because the smoothed EENS suits them less."""
-_MOST_PACKED_BY_COST = 60
+_MAX_PACKED_BY_COST = 60
 """The integer programme is given costs only for up to this many different tasks."""
 
 
@@ -46,7 +46,7 @@ class Planner:
         self._tasks, self._year, self._limit = tasks, year, limit or len(tasks)
         lengths = sorted({task.length for task in tasks})
         self._slot_starts = changes(lengths, WEEK_STARTS[:, None], year)
-        if len(self._slot_starts) > _MOST_SLOTS:
+        if len(self._slot_starts) > _MAX_SLOTS:
             # There are too many different lengths, so each day is a slot. It is in an overhaul if its start is.
             self._slot_starts = np.arange(0, year, DAY_MS)
 
@@ -106,7 +106,7 @@ class Planner:
         search = self._search(objective)
         weeks = search.greedy()
         is_crowded = sum(task.length for task in tasks) > 0.4 * year
-        if (weeks is None or (limit == 1 and is_crowded)) and len(set(tasks)) <= _MOST_PACKED_BY_COST:
+        if (weeks is None or (limit == 1 and is_crowded)) and len(set(tasks)) <= _MAX_PACKED_BY_COST:
             # One at a time, the tasks' costs simply add up, and the programme's plan is the best there is.
             costs = {task: search.costs_alone.get(task, np.zeros(len(WEEK_STARTS))) for task in tasks}
             weeks = packing.packed(tasks, year, limit, costs) or weeks

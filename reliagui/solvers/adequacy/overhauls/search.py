@@ -25,7 +25,7 @@ ACTIVITY = "Planning the overhauls"
 """The text that is shown with the progress."""
 _TIE_TOLERANCE = 1e-9
 _ROUNDS_PER_TASK = 100
-_MOST_EFFORT = 1.5e9
+_MAX_EFFORT = 1.5e9
 _FEW_TASKS, _BRANCH_EFFORT = 8, 3e8
 """Branch and bound runs for up to this many free tasks, and may spend this effort."""
 
@@ -103,7 +103,7 @@ class PlanSearch:
             wanted_rounds = _ROUNDS_PER_TASK * (
                 len(self._free_tasks) if len(self._free_tasks) <= 4 else max(15, len(self._free_tasks))
             )
-            rounds = int(min(wanted_rounds, _MOST_EFFORT / (4 * self._objective.effort)))
+            rounds = int(min(wanted_rounds, _MAX_EFFORT / (4 * self._objective.effort)))
             generator = random.Random(0)
             for done in range(rounds):
                 if abs(best_cost - lower_bound) <= _TIE_TOLERANCE * abs(best_cost):

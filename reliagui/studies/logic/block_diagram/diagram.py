@@ -30,7 +30,7 @@ _WIDEST_SHARED_LINE = 130
 """If the values on a block are wider than this in one line, the repair time gets a line of its own."""
 _WIDEST_VALUE = 220
 _DEEPEST_OPEN_GROUP = 60
-_MOST_LINKS = 200
+_MAX_LINKS = 200
 
 
 @dataclass
@@ -175,7 +175,7 @@ class _Layout:
     def _network(self, name: str, group: AsTyped) -> _Piece:
         """Return the drawing of a network's nodes and links, or only their number if there are too many."""
         rows = [(row, link) for row, link in enumerate(group["links"]) if len(link.get("ends", [])) == 2]
-        if not rows or len(rows) > _MOST_LINKS:
+        if not rows or len(rows) > _MAX_LINKS:
             count = len(group["links"])
             text = f"{count} links, too many to draw" if rows else f"{count} links"
             return _Piece(190, 30, 15, [Shape("label", 0, 0, 190, 30, text)])

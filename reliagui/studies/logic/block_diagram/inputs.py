@@ -19,7 +19,7 @@ from reliagui.studies.logic.inputs.outline import BLOCKS, Outline, vote_problem
 from reliagui.studies.logic.inputs.parts import Branch, Part, common_cause_problems
 from reliagui.studies.logic.inputs.study import TARGET, LogicStudy
 
-MOST_STANDBY_MEMBERS = 30
+MAX_STANDBY_MEMBERS = 30
 KINDS = {"series": "Series", "parallel": "Parallel", "vote": "k out of n", "standby": "Standby", "network": "Network"}
 
 
@@ -58,8 +58,8 @@ class BlockGroup(Branch):
             yield ("needed",), cause
         if self.switch_success is not None and self.kind != "standby":
             yield ("switch_success",), f"only a standby group has a changeover, and this is {quoted(self.kind)}"
-        if self.kind == "standby" and len(self.members) > MOST_STANDBY_MEMBERS:
-            yield ("members",), f"the limit for a standby group is {MOST_STANDBY_MEMBERS} members"
+        if self.kind == "standby" and len(self.members) > MAX_STANDBY_MEMBERS:
+            yield ("members",), f"the limit for a standby group is {MAX_STANDBY_MEMBERS} members"
         network_keys = {"from": self.source, "to": self.target, "links": self.links}
         if self.kind == "network":
             yield from self._network_problems()

@@ -43,7 +43,7 @@ from reliagui.studies.logic.report import pages, set_pages
 from reliagui.studies.logic.report.pages import LONG_RUN_MEASURES, long_run_figures, method_of_tests
 
 _CURVE_STEPS = 100
-_MOST_FORMULAS = 50
+_MAX_FORMULAS = 50
 _MEAN = (
     Measure(
         "unavailability",
@@ -220,9 +220,9 @@ def _all_figures(result: BlockDiagramResult) -> list[Block]:
 def _formula(result: BlockDiagramResult) -> list[Block]:
     """Return the structure function in words, and the reliability polynomial of a small diagram."""
     formulas = boolean_formulas(result)
-    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:_MOST_FORMULAS]]
-    if len(formulas) > _MOST_FORMULAS:
-        blocks.append(Note(f"{number(len(formulas) - _MOST_FORMULAS)} more groups are left out here."))
+    blocks: list[Block] = [Note(f"{name} works when {text}") for name, text in formulas[:_MAX_FORMULAS]]
+    if len(formulas) > _MAX_FORMULAS:
+        blocks.append(Note(f"{number(len(formulas) - _MAX_FORMULAS)} more groups are left out here."))
     if len(result.model.names) > POLYNOMIAL_PARTS:
         return [*blocks, Note(f"The polynomial is shown for up to {POLYNOMIAL_PARTS} parts.")]
     kinds_of_block = "part, standby group and common cause" if set(result.model.names) - set(result.parts) else "part"

@@ -22,8 +22,8 @@ from reliagui.report.diagrams.diagram import SOME_PAGE, Diagram, DiagramPart, Sh
 from reliagui.report.palette import BLUE
 from reliagui.studies.logic.inputs.outline import TREE, Outline
 
-MOST_PARTS = 999
-_MOST_MEMBERS = 100
+MAX_PARTS = 999
+_MAX_MEMBERS = 100
 """The most members in one part. No page holds more, and the layouts open that many without folding any."""
 _MODELS = {"beta": "beta factor", "mgl": "multiple Greek letters", "alpha": "alpha factors", "phi": "phi factors"}
 _TRIANGLE_SIZE = 24
@@ -83,7 +83,7 @@ class _Pager:
         number_of = {starts[0]: 1}
         # `starts` grows during the loop, as each part leaves branches for later parts.
         for start in starts:
-            if len(extents) == MOST_PARTS:
+            if len(extents) == MAX_PARTS:
                 break
             checkpoint("Paging the diagram")
             extents.append(self._largest_extent(start, number_of))
@@ -117,7 +117,7 @@ class _Pager:
         extent = _Extent(start, count)
         if outline.kind_of(start.name) != "network" and not self._fits(extent):
             # A binary search for the most members that fit. One is drawn even if it does not.
-            stops = range(start.first + 2, min(count, start.first + _MOST_MEMBERS))
+            stops = range(start.first + 2, min(count, start.first + _MAX_MEMBERS))
             fitting = bisect_left(stops, True, key=lambda stop: not self._fits(_Extent(start, stop)))
             extent = _Extent(start, start.first + 1 + fitting)
         # Then open the branches among them, breadth first, wherever the part still fits.
@@ -131,7 +131,7 @@ class _Pager:
         return extent
 
     def _fits(self, extent: _Extent) -> bool:
-        if len(self._members(extent)) > _MOST_MEMBERS:
+        if len(self._members(extent)) > _MAX_MEMBERS:
             return False
         _, _, width, height = self._draw(self._excerpt(extent, {})).bounds()
         return width <= self._size[0] and height <= self._size[1]
@@ -187,7 +187,7 @@ class _Pager:
         notes = [diagram.note] if extent.start == _Start(outline.top) else []
         notes += map(_cause_in_words, excerpt.causes.values())
         if len(targets) < len(continuations):
-            notes.append(f"Only {MOST_PARTS} parts are drawn. The inputs list every {outline.words.branch}.")
+            notes.append(f"Only {MAX_PARTS} parts are drawn. The inputs list every {outline.words.branch}.")
         return Diagram(title, shapes, diagram.links, " ".join(notes))
 
     def _with_triangles(self, shapes: Sequence[Shape], targets: Mapping[str, int]) -> list[Shape]:

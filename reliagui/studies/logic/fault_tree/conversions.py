@@ -18,7 +18,7 @@ from reliagui.studies.logic.block_diagram.analysis import BlockDiagramResult
 from reliagui.studies.logic.block_diagram.inputs import BetaFactorGroup, BlockGroup
 from reliagui.studies.logic.inputs.parts import Part
 
-MOST_NETWORK_CUTS = 2000
+MAX_NETWORK_CUTS = 2000
 
 
 def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
@@ -135,9 +135,9 @@ def _network_cut_sets(group: BlockGroup) -> list[list[str]]:
     structure = Structure()
     top = structure.planned(plan, [structure.event() for _ in order])
     cuts = MinimalSets(diagram_of(structure, [top]))
-    if cuts.count > MOST_NETWORK_CUTS:
+    if cuts.count > MAX_NETWORK_CUTS:
         raise TooLarge(
-            f"the network {group.name} has {cuts.count} cut sets, and the limit for a tree is {MOST_NETWORK_CUTS}"
+            f"the network {group.name} has {cuts.count} cut sets, and the limit for a tree is {MAX_NETWORK_CUTS}"
         )
     sets = islice(cuts.likeliest(np.full(len(order), 0.5)), cuts.count)
     return [[group.links[order[event]].member for event in members] for members in sets]

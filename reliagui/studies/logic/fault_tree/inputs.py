@@ -20,7 +20,7 @@ from reliagui.studies.logic.inputs.parts import Branch, Part, common_cause_probl
 from reliagui.studies.logic.inputs.study import TARGET, LogicStudy
 
 KINDS = {"or": "OR", "and": "AND", "vote": "Vote", "not": "NOT", "xor": "XOR"}
-MOST_SUBSET_MEMBERS = 12
+MAX_SUBSET_MEMBERS = 12
 """The limit for the members of a common cause whose model has an event for every subset of them."""
 
 
@@ -133,8 +133,8 @@ class CommonCauseGroup(Inputs):
             yield ("factors",), "at least one must be above 0"
         elif self.model == "phi" and abs(sum(self.factors) - 1) > 1e-4:
             yield ("factors",), f"phi factors must sum to 1, and these sum to {number(sum(self.factors))}"
-        if self.model != "beta" and size > MOST_SUBSET_MEMBERS:
-            yield ("members",), f"the limit for this model is {MOST_SUBSET_MEMBERS} members; the beta model has none"
+        if self.model != "beta" and size > MAX_SUBSET_MEMBERS:
+            yield ("members",), f"the limit for this model is {MAX_SUBSET_MEMBERS} members; the beta model has none"
 
 
 class Automation(LogicStudy):

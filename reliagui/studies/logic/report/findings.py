@@ -5,7 +5,7 @@ from typing import Any
 
 from reliagui.core.formatting import duration, how_often, listed, listed_as, percent, probability, share_of
 from reliagui.core.rounding import AgainstTarget
-from reliagui.core.ties import leaders
+from reliagui.core.ties import tied_for_highest
 from reliagui.report.model import Note
 from reliagui.studies.dependence import dependences_in
 from reliagui.studies.logic.analysis import LogicResult
@@ -107,7 +107,7 @@ def _first_to_improve(result: LogicResult[Any], labels: Mapping[str, str]) -> It
     shares = {event: share for event, share in enumerate(result.leading.shares.tolist()) if share > 0}
     if not shares:
         return
-    first, *tied = leaders(shares)
+    first, *tied = tied_for_highest(shares)
     name, equals = names[first], [names[event] for event in tied]
     if name in result.outline.branches and len(names) == 1:
         return  # A standby group is one block, and here the only one.

@@ -22,9 +22,9 @@ _NOTABLE_SHARE = 0.1
 """The least share of the mean that is worth a finding."""
 _NOTABLE_START_UP = 0.02
 """The relative difference from the mean of an established schedule that is worth a finding."""
-_MOST_SPREAD = 8
+_MAX_SPREAD = 8
 """The most parts whose first tests are spread over one interval."""
-_MOST_COMBINED, _MOST_TRIALS = 4, 14
+_MAX_COMBINED, _MAX_TRIALS = 4, 14
 """With up to four tested parts, every combination is tried. Four parts have 14 subsets besides the whole."""
 _WORK_FOR_TRIALS = 20_000_000
 """The limit for all trials: nodes of the decision diagram, times the instants at which it is evaluated."""
@@ -133,14 +133,14 @@ class ScheduleAdvice:
         It helps where moving one test does not, because other parts would still be out of service together.
         """
         result, names = self._result, [part.name for part in parts]
-        if not 2 < len(parts) <= _MOST_SPREAD:
+        if not 2 < len(parts) <= _MAX_SPREAD:
             return None
         step = interval / len(parts)
         spread = self._variant({name: {"first_test": turn * step} for turn, name in enumerate(names, 1)})
         if not spread or spread.leading.top > (1 - _NOTABLE_SHARE) * result.leading.top:
             return None
         text = (
-            f"{listed(names, _MOST_SPREAD)} are out for tests at the same time. First tests "
+            f"{listed(names, _MAX_SPREAD)} are out for tests at the same time. First tests "
             f"in that order, at {as_time(step)} and every {as_time(step)} after, would cut the {result.figure_name} "
             f"from {_shown_mean(result)} to {_shown_mean(spread)}."
         )
@@ -192,7 +192,7 @@ class ScheduleAdvice:
         for part in possible:
             sets[cause_of.get(part.name, part.name)].append(part)
         bundles = list(sets.values())
-        if len(bundles) <= _MOST_COMBINED:
+        if len(bundles) <= _MAX_COMBINED:
             subsets = (chosen for size in range(1, len(bundles)) for chosen in combinations(bundles, size))
             others = [list(chain(*chosen)) for chosen in subsets]
         else:
@@ -201,13 +201,13 @@ class ScheduleAdvice:
             without_downtime = [part for part in possible if not part.test_duration]
             with_downtime = [bundle for bundle in bundles if bundle[0].test_duration]
             others = [without_downtime] if without_downtime and with_downtime else []
-            for rank in range(_MOST_TRIALS):
+            for rank in range(_MAX_TRIALS):
                 others += bundles[rank : rank + 1]
                 if without_downtime and len(with_downtime) > 1 and rank < len(with_downtime):
                     others.append([*without_downtime, *with_downtime[rank]])
         work = result.leading.points * len(result.system.diagram.table)
-        affordable = others[: min(_MOST_TRIALS, max(1, _WORK_FOR_TRIALS // work))]
-        is_complete = len(bundles) <= _MOST_COMBINED and len(affordable) == len(others)
+        affordable = others[: min(_MAX_TRIALS, max(1, _WORK_FOR_TRIALS // work))]
+        is_complete = len(bundles) <= _MAX_COMBINED and len(affordable) == len(others)
         choices = [possible, *affordable] if possible else []
         return choices, is_complete
 

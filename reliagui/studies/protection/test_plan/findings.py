@@ -26,7 +26,7 @@ from reliagui.studies.protection.test_plan.inputs import PlanStudy
 
 _LARGER_BUDGET = 1.2
 """The larger budget that the findings try, as a multiple of the case's own."""
-_MOST_LISTED_INTERVALS = 4
+_MAX_LISTED_INTERVALS = 4
 
 ASSUMPTIONS = (
     FAULTS_REVEAL_BACKUP,
@@ -102,7 +102,7 @@ def _plan(result: PlanResult) -> Note:
     if not others:
         which = {1: "the line", 2: "both lines"}.get(lines_at_shortest, f"all {whole(lines_at_shortest)} lines")
         text = f"Test {which} {every(shortest)}."
-    elif len(lines_by_interval) > _MOST_LISTED_INTERVALS:
+    elif len(lines_by_interval) > _MAX_LISTED_INTERVALS:
         longest, lines_at_longest = others[-1]
         text = (
             f"Test {counted(lines_at_shortest, 'line')} {every(shortest)}, {whole(lines_at_longest)} {every(longest)}, "

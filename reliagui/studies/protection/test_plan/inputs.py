@@ -27,10 +27,10 @@ from reliagui.studies.protection.test_interval.inputs import (
     LineAndPrimary,
 )
 
-MOST_LINES = 10_000
-_LINE_LIMIT = ListLimit(MOST_LINES, "lines", "plan each region by itself")
+MAX_LINES = 10_000
+_LINE_LIMIT = ListLimit(MAX_LINES, "lines", "plan each region by itself")
 """The limit applies both to the number of rows and to the sum of their counts."""
-MOST_INTERVALS = 40
+MAX_INTERVALS = 40
 SIDES = {"primary": "Primary", "backup": "Back-up"}
 """The two protections of a line, by the name of their field in `Line`, with their labels."""
 PROTECTION_KEYS = ("failure", "monitoring", "test", "repair")
@@ -60,8 +60,8 @@ class Intervals(Value):
         """Return the distinct intervals in hours, the longest first."""
         if not isinstance(stored, list) or not stored:
             raise Refusal(f'{quoted(stored)} must be a list of at least one time, such as ["1 yr", "4 yr"]')
-        if len(stored) > MOST_INTERVALS:
-            raise Refusal(f"there are {whole(len(stored))}, and the limit is {MOST_INTERVALS} intervals")
+        if len(stored) > MAX_INTERVALS:
+            raise Refusal(f"there are {whole(len(stored))}, and the limit is {MAX_INTERVALS} intervals")
         return tuple(sorted(set(map(self.item.read, stored)), reverse=True))
 
     def from_typing(self, text: str, unit: str = "") -> object:
@@ -243,7 +243,7 @@ class PlanStudy(Study):
             yield Problem("add at least one relay type", ("relays",))
         if not self.lines:
             yield Problem("add at least one line", ("lines",))
-        if self.line_count > MOST_LINES:
+        if self.line_count > MAX_LINES:
             yield Problem(_LINE_LIMIT.cause(self.line_count), ("lines",))
         yield from repeated_names("relays", [relay.name for relay in self.relays])
         yield from repeated_names("lines", [line.name for line in self.lines])

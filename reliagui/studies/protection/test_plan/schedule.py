@@ -33,8 +33,8 @@ _MONTH = HOURS_PER_YEAR / 12
 _HALF_YEAR = HOURS_PER_YEAR / 2
 _SLACK_DAYS = 3
 """Months differ in length, so two days that are this close count as the same day."""
-_FEWEST_YEARS, _MOST_YEARS = 5, 30
-_MOST_SHIFT_OF_REPEATS = 4
+_FEWEST_YEARS, _MAX_YEARS = 5, 30
+_MAX_SHIFT_OF_REPEATS = 4
 """The most half-years by which a line's later tests are brought forward, beyond the shift of its next tests."""
 _START_WITHOUT_DATES = Day(2001, 1, 1)
 """The start of a case that has no date at all. Only the number of each year is then shown."""
@@ -131,7 +131,7 @@ class Schedule:
         self.as_of = study.as_of or max(dates, default=None)
         self._start = self.as_of or _START_WITHOUT_DATES
         longest = max(max(hours) for hours in intervals_by_row) / HOURS_PER_YEAR
-        self.years = min(max(math.ceil(longest), _FEWEST_YEARS), _MOST_YEARS)
+        self.years = min(max(math.ceil(longest), _FEWEST_YEARS), _MAX_YEARS)
         self.level = math.ceil(tests_per_yr - 1e-9)
         """The whole number of tests that no year should pass."""
 
@@ -297,9 +297,9 @@ class Schedule:
         interval_in_half_years = pair.interval / _HALF_YEAR
         most_shift = min(math.floor(self._half_years_to(pair.latest[0])), math.ceil(interval_in_half_years) - 1)
         shifts, shift_table = _shifts_within(
-            most_shift, min(math.ceil(interval_in_half_years / 2) - 1, _MOST_SHIFT_OF_REPEATS)
+            most_shift, min(math.ceil(interval_in_half_years / 2) - 1, _MAX_SHIFT_OF_REPEATS)
         )
-        count = 2 * self.years + most_shift + _MOST_SHIFT_OF_REPEATS
+        count = 2 * self.years + most_shift + _MAX_SHIFT_OF_REPEATS
         halves = np.arange(2 * self.years)
         next_tests = self._by_half_year(pair.latest, count)
         repeats = self._by_half_year(self._following_days(pair, _NO_SHIFT), count, pair.interval)

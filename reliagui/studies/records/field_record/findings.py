@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from reliagui.core.formatting import listed, percent
-from reliagui.core.ties import leaders
+from reliagui.core.ties import tied_for_highest
 from reliagui.report.model import Note
 from reliagui.studies.records.field_record.analysis import FieldRecordResult
 
@@ -24,7 +24,7 @@ def verdict(result: FieldRecordResult) -> Note:
     rates = _misoperation_rates(result)
     if not rates:
         return _too_few_actions(list(result.devices))
-    worst = leaders(rates)
+    worst = tied_for_highest(rates)
     rate, values = percent(rates[worst[0]]), {"names": worst, "rate": rates[worst[0]]}
     if not rates[worst[0]]:
         return Note(f"No misoperation is recorded for {listed(list(rates))}.", key="no_misoperation", values=values)
@@ -73,7 +73,7 @@ def _upper_bounds(result: FieldRecordResult, names: list[str]) -> Note:
 
 def _overlapping_bounds(result: FieldRecordResult, rates: dict[str, float]) -> Iterator[Note]:
     bounds = {name: result.devices[name].misoperation_rate_bounds for name in rates}
-    worst = leaders(rates)
+    worst = tied_for_highest(rates)
     lower_bound = max(bounds[name][0] for name in worst)
     if close := [name for name in rates if name not in worst and bounds[name][1] >= lower_bound]:
         text = f"The bounds overlap those of {listed(close, 3)}, so that order is not sure."

@@ -28,7 +28,7 @@ from reliagui.studies.records.field_record.analysis import FieldRecordResult
 from reliagui.studies.records.field_record.findings import ASSUMPTIONS, findings, verdict
 from reliagui.studies.records.field_record.inputs import FieldRecord
 
-_MOST_TYPES_IN_A_CHART, _MOST_CURVES, _MOST_BANDS = 20, 8, 3
+_MAX_TYPES_IN_A_CHART, _MAX_CURVES, _MAX_BANDS = 20, 8, 3
 _NO_DATA = "no data"
 _SHARES = (
     Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
@@ -62,7 +62,7 @@ def measures(study: FieldRecord) -> list[Measure]:
                 label=f"{device.name}: {m.label}",
                 read=partial(read, device.name, m.key),
             )
-            for device in study.devices[:_MOST_TYPES_IN_A_CHART]
+            for device in study.devices[:_MAX_TYPES_IN_A_CHART]
             for m in _SHARES[:2]
         ),
     ]
@@ -116,7 +116,7 @@ def _title_of_first(title: str, shown: int, types: int) -> str:
 def _shares(result: FieldRecordResult) -> list[Block]:
     outcomes, names = ("correct", "false", "refused"), list(result.devices)
     shares = [[getattr(figures, f"{outcome}_share") for outcome in outcomes] for figures in result.devices.values()]
-    charted = np.array(shares[:_MOST_TYPES_IN_A_CHART], dtype=float)
+    charted = np.array(shares[:_MAX_TYPES_IN_A_CHART], dtype=float)
     series = [
         Series(outcome.capitalize(), np.arange(len(charted)), charted[:, i], "bars", tone=(BLUE, ORANGE, VERMILION)[i])
         for i, outcome in enumerate(outcomes)
@@ -130,11 +130,11 @@ def _shares(result: FieldRecordResult) -> list[Block]:
         [d.name, d.actions, *map(_cell, row)] for d, row in zip(result.study.devices, shares, strict=True)
     ]
     chart = Chart(
-        _title_of_first("Share of each kind of action", _MOST_TYPES_IN_A_CHART, len(names)),
+        _title_of_first("Share of each kind of action", _MAX_TYPES_IN_A_CHART, len(names)),
         Axis("Device"),
         Axis("Share of actions", style=Style.PERCENT),
         series,
-        categories=names[:_MOST_TYPES_IN_A_CHART],
+        categories=names[:_MAX_TYPES_IN_A_CHART],
         stacked=True,
     )
     return [chart, Table("Shares", columns, rows, keys=names)]
@@ -149,7 +149,7 @@ def _ranked_chart(
         estimate = values[name][0]
         return np.inf if estimate is None else -estimate
 
-    names = sorted(values, key=rank)[:_MOST_TYPES_IN_A_CHART]
+    names = sorted(values, key=rank)[:_MAX_TYPES_IN_A_CHART]
     estimates = np.array([values[name][0] for name in names], dtype=float)
     bars = Series(axis.label, np.arange(len(names)), estimates, "bars", [values[name][1] for name in names])
     return Chart(
@@ -204,7 +204,7 @@ def _intensities(result: FieldRecordResult) -> list[Block]:
 def _risk_over_time(result: FieldRecordResult) -> list[Block]:
     """Return the chart of 1 − exp(−intensity·t). A type without any such event is drawn at its upper bound."""
     rates, bounds = {}, []
-    for device in result.study.devices[:_MOST_CURVES]:
+    for device in result.study.devices[:_MAX_CURVES]:
         rate, (lower, upper) = result.per_device(device, "incorrect_operations_per_yr")
         bounds.append(np.array([lower, upper]) / HOURS_PER_YEAR)
         qualifiers = ["one device"] if device.in_service else []
@@ -217,11 +217,11 @@ def _risk_over_time(result: FieldRecordResult) -> list[Block]:
     axis, times = time_axis(hours)
     series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]
     # More bands would cover one another, so then only the highest curve has one.
-    all_have_bands, highest = len(rates) <= _MOST_BANDS, int(np.argmax(list(rates.values())))
+    all_have_bands, highest = len(rates) <= _MAX_BANDS, int(np.argmax(list(rates.values())))
     confidence = percent(result.study.confidence)
     label = f"{confidence} bounds" if all_have_bands else f"{confidence} bounds of {series[highest].label}"
     for number in range(len(rates)) if all_have_bands else [highest]:
         low, high = -np.expm1(-np.outer(bounds[number], hours))
         series[number] = replace(series[number], band=(times, low, high), band_label=label)
-    title = _title_of_first("Risk of at least one incorrect operation", _MOST_CURVES, len(result.devices))
+    title = _title_of_first("Risk of at least one incorrect operation", _MAX_CURVES, len(result.devices))
     return [Chart(title, axis, Axis("Risk", style=Style.PROBABILITY), series)]

@@ -10,12 +10,12 @@ from reliagui.inputs.fields.observed import ObservedCount, ObservedTime
 from reliagui.inputs.schema import Inputs
 from reliagui.studies.base import Study
 
-MOST_ROWS = 200_000
+MAX_ROWS = 200_000
 OLDEST_H = 1e15
 
 
 class Item(Inputs):
-    limit = ListLimit(MOST_ROWS, "rows", "give like items a count")
+    limit = ListLimit(MAX_ROWS, "rows", "give like items a count")
 
     age: Annotated[
         float, ObservedTime("Age", "Its time in service: at the failure, or so far.", "yr", may_be_zero=True)

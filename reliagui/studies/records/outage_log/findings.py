@@ -7,7 +7,7 @@ from reliagui.core.dates import day_text
 from reliagui.core.formatting import counted, duration, listed, listed_as, number, percent, whole
 from reliagui.core.problems import Remedy
 from reliagui.core.quantities import HOURS_PER_YEAR
-from reliagui.core.ties import leaders
+from reliagui.core.ties import tied_for_highest
 from reliagui.report.model import Note
 from reliagui.studies.records.outage_log.analysis import OutageLogResult
 from reliagui.studies.records.outage_log.checks import Irregularity
@@ -41,7 +41,7 @@ def verdict(result: OutageLogResult) -> Note:
         text = f"No forced outage is recorded in {number(pooled.service_h)} h of service."
         return Note(text, key="no_forced_outage", values={"service_h": pooled.service_h})
     rates = _outage_rates(result)
-    worst = leaders(rates)
+    worst = tied_for_highest(rates)
     rate, bounds = percent(rates[worst[0]]), result.units[worst[0]].eford_bounds
     with_bounds = f"{rate} ({percent(bounds[0])} to {percent(bounds[1])})" if bounds else rate
     if len(rates) == 1:
@@ -87,7 +87,7 @@ def _limits_of_the_verdict(result: OutageLogResult) -> Iterator[Note]:
             yield Note(text, key="deratings_only", values={"eford": pooled.eford})
         return
     rates = _outage_rates(result)
-    worst, *tied = leaders(rates)
+    worst, *tied = tied_for_highest(rates)
     close = [name for name in rates if name != worst and _bounds_overlap(result.units[name], result.units[worst])]
     if close and not tied:
         text = f"The bounds overlap those of {listed(close, 3)}, so that order is not sure."
@@ -231,7 +231,7 @@ def _main_cause(result: OutageLogResult) -> Iterator[Note]:
     named = {cause: hours for cause, hours in forced_h.items() if cause}
     if not named or len(forced_h) == 1:
         return
-    causes, total = leaders(named), sum(forced_h.values())
+    causes, total = tied_for_highest(named), sum(forced_h.values())
     share = named[causes[0]] / total
     amount = f"{number(100 * share, 2)} % each" if len(causes) > 1 else f"{number(100 * share, 2)} %"
     if result.pooled.forced_derated_h:

@@ -18,15 +18,15 @@ from reliagui.inputs.fields.observed import ObservedNumber
 from reliagui.inputs.schema import Inputs, unknown
 from reliagui.studies.base import Study
 
-MOST_EVENTS = 500_000
-MOST_UNITS = 5_000
-_MOST_PROBLEMS = 200
+MAX_EVENTS = 500_000
+MAX_UNITS = 5_000
+_MAX_PROBLEMS = 200
 EVENT_KINDS = {"forced": "Forced", "failed_start": "Failed start", "planned": "Planned", "reserve": "Reserve"}
 _KIND_HELP = "Forced; a failed start; planned work; or reserve, when the unit is shut down because it is not needed."
 
 
 class GeneratingUnit(Inputs):
-    limit = ListLimit(MOST_UNITS, "units", "split the log by plant")
+    limit = ListLimit(MAX_UNITS, "units", "split the log by plant")
 
     name: Annotated[str, Text("Unit", "List every unit, also one that had no event.")]
     capacity: Annotated[
@@ -36,7 +36,7 @@ class GeneratingUnit(Inputs):
 
 
 class OutageEvent(Inputs):
-    limit = ListLimit(MOST_EVENTS, "events", "split the log by period")
+    limit = ListLimit(MAX_EVENTS, "events", "split the log by period")
 
     unit: Annotated[str, Text("Unit", "One of the log's units.")]
     kind: Annotated[str, Choice("Kind", _KIND_HELP, options=EVENT_KINDS)]
@@ -72,7 +72,7 @@ class OutageLog(Study):
         if not self.units and not self.events:
             yield Problem("import a register, or add at least one unit", ("units",))
         yield from repeated_names("units", [unit.name for unit in self.units])
-        yield from islice(self._event_problems(), _MOST_PROBLEMS)
+        yield from islice(self._event_problems(), _MAX_PROBLEMS)
 
     def _event_problems(self) -> Iterator[Problem]:
         capacities = {unit.name: unit.capacity for unit in self.units}

@@ -18,8 +18,8 @@ from reliagui.studies.records.outage_log.checks import Irregularity
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT, UnitIndices
 from reliagui.studies.records.outage_log.inputs import EVENT_KINDS
 
-_MOST_BARS = 20
-MOST_SPANS_IN_A_TIMELINE = 10_000
+_MAX_BARS = 20
+MAX_SPANS_IN_A_TIMELINE = 10_000
 POOLED = "All units, pooled"
 MEANINGS = {
     "eford": "The chance that capacity is forced out when it is needed. A station model takes this one.",
@@ -118,9 +118,9 @@ def _bars(title: str, axis: Axis, rows: Mapping[str, UnitIndices], key: str, cat
 def _ranked(result: OutageLogResult, axis: Axis, key: str) -> Chart:
     ranked = sorted(result.units.items(), key=lambda item: -(getattr(item[1], key) or 0))
     title = f"{axis.label}, ranked, with {percent(result.study.confidence)} bounds"
-    if len(ranked) > _MOST_BARS:
-        title = f"{title}: the highest {_MOST_BARS} units"
-    return _bars(title, axis, dict(ranked[:_MOST_BARS]), key)
+    if len(ranked) > _MAX_BARS:
+        title = f"{title}: the highest {_MAX_BARS} units"
+    return _bars(title, axis, dict(ranked[:_MAX_BARS]), key)
 
 
 def _bounds_note(result: OutageLogResult) -> str:
@@ -147,7 +147,7 @@ def failures_and_repairs(result: OutageLogResult) -> list[Block]:
 def _first_units(result: OutageLogResult, title: str) -> tuple[list[str], str]:
     """Return the units that a chart has room for, and a title that says so if they are not all."""
     names = list(result.units)
-    return names[:_MOST_BARS], f"{title}, first {_MOST_BARS} units" if len(names) > _MOST_BARS else title
+    return names[:_MAX_BARS], f"{title}, first {_MAX_BARS} units" if len(names) > _MAX_BARS else title
 
 
 def hours(result: OutageLogResult) -> list[Block]:
@@ -193,7 +193,7 @@ def _stretches(history: UnitHistory, state: UnitState | None, since: int) -> lis
 def timeline(result: OutageLogResult) -> list[Block]:
     names, title = _first_units(result, "Timeline")
     edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
-    since = int(edges[-MOST_SPANS_IN_A_TIMELINE:][0])
+    since = int(edges[-MAX_SPANS_IN_A_TIMELINE:][0])
     if since > edges[0]:
         title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
     series = []
@@ -216,12 +216,12 @@ def by_year(result: OutageLogResult) -> list[Block]:
     with_bounds = ("failures_per_yr",)
     note = f"An outage counts in the year in which it began, and its hours where they fell. {_bounds_note(result)}"
     title = "Failure rate by year, with bounds"
-    if len(years) > _MOST_BARS:
-        title = f"{title}: the last {_MOST_BARS} years"
+    if len(years) > _MAX_BARS:
+        title = f"{title}: the last {_MAX_BARS} years"
     table_title = "By year, pooled" if len(study.units) > 1 else "By year"
     axis = Axis("Failures in a year of service")
     blocks: list[Block] = [
-        _bars(title, axis, dict(list(pooled.items())[-_MOST_BARS:]), "failures_per_yr", "Year"),
+        _bars(title, axis, dict(list(pooled.items())[-_MAX_BARS:]), "failures_per_yr", "Year"),
         _table(table_title, "Year", list(pooled.items()), keys, note, with_bounds),
     ]
     if len(study.units) > 1 and len(years) > 1:
@@ -239,14 +239,14 @@ def causes(result: OutageLogResult) -> list[Block]:
     if not any(result.causes):
         return [Note("No event that lost hours has a cause. Fill in the Cause column to see the hours lost by cause.")]
     losses = list(result.causes.items())
-    names, charted = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_MOST_BARS]]
+    names, charted = [cause or "(no cause given)" for cause, _ in losses], [loss for _, loss in losses[:_MAX_BARS]]
     series = [
         Series(_COLUMNS[key].label, range(len(charted)), [getattr(loss, key) for loss in charted], "bars", tone=tone)
         for key, tone in (("forced_h", VERMILION), ("planned_h", PURPLE))
     ]
     title = "Hours lost by cause"
-    if len(names) > _MOST_BARS:
-        title = f"{title}: the highest {_MOST_BARS} of {whole(len(names))}"
+    if len(names) > _MAX_BARS:
+        title = f"{title}: the highest {_MAX_BARS} of {whole(len(names))}"
     columns = [Column("Cause", Style.TEXT), Column("Events", Style.COUNT), _COLUMNS["forced_h"], _COLUMNS["planned_h"]]
     rows: list[list[Cell]] = [
         [name, loss.events, loss.forced_h, loss.planned_h, loss.mwh]
@@ -254,7 +254,7 @@ def causes(result: OutageLogResult) -> list[Block]:
     ]
     note = "A derating counts as its equivalent hours. Time that events share goes to the one that keeps it."
     return [
-        Chart(title, Axis("Cause"), Axis("Hours lost"), series, categories=names[:_MOST_BARS], stacked=True),
+        Chart(title, Axis("Cause"), Axis("Hours lost"), series, categories=names[:_MAX_BARS], stacked=True),
         Table("Hours lost by cause", [*columns, Column("Energy not available", unit="MWh")], rows, note),
     ]
 

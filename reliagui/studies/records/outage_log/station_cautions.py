@@ -25,7 +25,7 @@ _LONG_H, _CAPITAL_H = 28 * 24, 60 * 24
 gets a warning in a log of under two years."""
 _UNEVEN = 1.5
 """An overhaul of this many times the yearly mean is not one that comes every year."""
-_MOST_NOTES = 3
+_MAX_NOTES = 3
 _OVERSTATED = 2
 """A common cause is not advised if it would keep machines out together for this many times the logged hours."""
 _TRIPS_COUNTED_TWICE = Note(
@@ -53,8 +53,8 @@ def station_cautions(station: AsTyped, log_of: Callable[[Link], OutageLogResult]
         for link, names in machines_by_overhaul_link.items()
         for note in _uneven_overhaul(log_of(link), link.row, names)
     ]
-    yield from uneven[:_MOST_NOTES]
-    if others := [name for note in uneven[_MOST_NOTES:] for name in note.values["machines"]]:
+    yield from uneven[:_MAX_NOTES]
+    if others := [name for note in uneven[_MAX_NOTES:] for name in note.values["machines"]]:
         text = f"The yearly overhaul of {listed(others)} is also a mean of unlike years."
         yield Note(text, warning=True, key="more_uneven_overhauls", values={"machines": others})
     has_common_cause = try_to(value_field(Station, ("common_cause",)).read, station.get("common_cause", 0)) != 0

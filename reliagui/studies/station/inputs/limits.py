@@ -14,7 +14,7 @@ from reliagui.core.formatting import plain, whole
 from reliagui.core.problems import Problem, Remedy, TooLarge
 from reliagui.solvers.adequacy.assessment import METHODS, choose_method
 from reliagui.solvers.adequacy.capacity_table import TooManyLevels
-from reliagui.solvers.adequacy.methods.full_chain import MOST_STATES
+from reliagui.solvers.adequacy.methods.full_chain import MAX_STATES
 from reliagui.solvers.adequacy.system import PowerSystem
 from reliagui.studies.station.inputs.load import LoadSeries
 from reliagui.studies.station.inputs.plant import PlantModel
@@ -61,7 +61,7 @@ def size_problems(model: PlantModel) -> Iterator[Problem]:
         suggestions.append("do without the limit on crews")
     else:
         suggestions.append("do without the common cause and the limit on crews")
-    causes = [f"it couples the machines into {whole(model.state_count)} states, and the limit is {whole(MOST_STATES)}"]
+    causes = [f"it couples the machines into {whole(model.state_count)} states, and the limit is {whole(MAX_STATES)}"]
     if has_method_without_states:
         causes.append("they are also too many for the method that needs no states")
     location = ("repair_crews",) if model.crews else ("common_cause",)

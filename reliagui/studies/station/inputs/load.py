@@ -16,7 +16,7 @@ from reliagui.core.formatting import as_given, counted, number, plain, whole
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.solvers.arrays import Floats, Integers
 
-MOST_STEPS = 2_000_000
+MAX_STEPS = 2_000_000
 SHORTEST_STEP_S, LONGEST_STEP_S = 60, 86_400
 YEAR_LENGTHS = (8736, 8760, 8784)
 """52 weeks, a common year and a leap year, in hours."""

@@ -24,7 +24,7 @@ from reliagui.inputs.typed import AsTyped
 from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.inputs.load import (
     LONGEST_STEP_S,
-    MOST_STEPS,
+    MAX_STEPS,
     SHORTEST_STEP_S,
     Breaks,
     Clock,
@@ -58,7 +58,7 @@ def already_read(stored: object) -> ListedLoad | None:
 class LoadField(Number):
     """One number, or a list with one for each step. Listed values may be negative, as a net load is."""
 
-    limit = ListLimit(MOST_STEPS, "steps", "use a longer step or a shorter period")
+    limit = ListLimit(MAX_STEPS, "steps", "use a longer step or a shorter period")
 
     def read(self, stored: object) -> float | ListedLoad:  # type: ignore[override]
         if not isinstance(stored, list):

@@ -12,7 +12,7 @@ from reliagui.solvers.adequacy.machines import MachineGroup, PerDraw
 from reliagui.solvers.adequacy.overhauls.calendar import ANY_WEEK, in_ms, weeks_inside
 from reliagui.studies.station.inputs.overhaul_fields import WeekList, WeekWindow
 
-MOST_MACHINES = 2000
+MAX_MACHINES = 2000
 
 
 def failure_rate_for(forced_outage_rate: PerDraw, repair_rate: PerDraw) -> PerDraw:
@@ -49,7 +49,7 @@ class Derated(Inputs):
 class Machine(Inputs):
     """One or more identical machines. After validation, rates are per hour and times are in hours."""
 
-    limit = ListLimit(MOST_MACHINES, "machines", "leave out the smallest, or split the system")
+    limit = ListLimit(MAX_MACHINES, "machines", "leave out the smallest, or split the system")
 
     name: Annotated[str, Text("Machine", "A name for this machine, or for several identical ones.")]
     count: Annotated[int, Count("Count", "How many identical machines this row stands for.", least=1)] = 1

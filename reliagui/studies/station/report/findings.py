@@ -6,7 +6,7 @@ from reliagui.core.formatting import as_given, counted, duration, how_often, lis
 from reliagui.core.problems import Refusal
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.core.rounding import AgainstTarget
-from reliagui.core.ties import are_tied, leaders
+from reliagui.core.ties import are_tied, tied_for_highest
 from reliagui.report.model import Note
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.inputs.outliers import spikes_in
@@ -114,7 +114,7 @@ def _costliest_machine(result: StationResult) -> Note | None:
         lost = dict(zip(candidates, yearly_mwh.tolist(), strict=True))
     except Refusal:
         return None  # The page of the ranking gives the reason.
-    worst = leaders(lost)
+    worst = tied_for_highest(lost)
     if not (lost_mwh := lost[worst[0]]):
         return None
     names, energy = [name for entry in worst for name in ranking.names(entry)], f"{number(lost_mwh, 3)} MWh a year"

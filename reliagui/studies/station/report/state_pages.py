@@ -10,7 +10,7 @@ from reliagui.report.diagrams.diagram import Diagram
 from reliagui.report.diagrams.graph_layout import Arc, GraphNode, graph_diagram
 from reliagui.report.model import Block, Cell, Column, Deferred, Note, OnDemand, Page, Role, Style, Table
 from reliagui.report.palette import BLUE, GREEN, VERMILION
-from reliagui.solvers.adequacy.methods.full_chain import MOST_STATES
+from reliagui.solvers.adequacy.methods.full_chain import MAX_STATES
 from reliagui.studies.station.analysis import StationResult
 from reliagui.studies.station.states import COMMON_CAUSE_SYMBOL, StateSpace
 
@@ -42,8 +42,8 @@ def _codes(space: StateSpace) -> list[str]:
 
 def _state_list(result: StationResult, space: StateSpace) -> list[Block]:
     model = result.model
-    if model.is_coupled and model.state_count > MOST_STATES:
-        return too_many_states("The list of coupled states", MOST_STATES, model.state_count)
+    if model.is_coupled and model.state_count > MAX_STATES:
+        return too_many_states("The list of coupled states", MAX_STATES, model.state_count)
     if model.is_coupled and space.size > max(_SOLVED_AGAIN_STATES, model.state_count):
         return [_states_by_group(result, space)]
     if space.size > _LISTED_STATES:
