@@ -60,5 +60,5 @@ def test_any_input_gives_a_finite_number_or_a_refusal(value):
 def test_numbers_keep_the_digits_that_matter():
     assert formatting.probability(1.3115819e-8) == "1.312e-8"
     assert formatting.probability(1 - 1.3e-8) == "0.999\u202f999\u202f987"
-    assert formatting.percent(1 - 1.3e-8) == "99.9999987 %"
+    assert formatting.percent(1 - 1.3e-8) == "99.999\u202f998\u202f7 %"
     assert [formatting.number(x) for x in (178.2178, 4380.0, 0, math.inf, None)] == ["178.2", "4,380", "0", "∞", "–"]

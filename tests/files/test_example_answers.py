@@ -13,7 +13,7 @@ def opened(words):
     question = next(item for kind in KIND_KEYS for item in questions_of(kind) if words in item.text)
     project, case = Project(question.example.content()), CaseId(question.kind_key, 0)
     report = project.report(case, unused_tools=True)
-    page = next(page for page in report.pages if question.page in ("", page.title))
+    page = next(page for page in report.pages if question.page in ("", page.key))
     return project.result(case), report, [block for block in page.blocks() if isinstance(block, Table)]
 
 
