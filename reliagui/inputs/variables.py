@@ -1,4 +1,12 @@
-"""The numeric inputs of any case, found from its declared fields: single values, whole columns and pairs."""
+"""The numeric inputs of any case, found from its declared fields: single values, whole columns and pairs.
+
+`raw` is the case as it was typed. A location is the keys and row numbers that lead to one value in it. For example:
+
+- A single field has the key "load" and the location ("load",).
+- A cell has the key "machines.repair", the row "G1" and a location such as ("machines", 0, "repair").
+- A whole column has that same key, no row, and the locations of all its filled cells.
+- A pair has the key "primary+backup.failure", and the locations ("primary", "failure") and ("backup", "failure").
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -61,11 +69,13 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
     first_of_family: dict[type[Inputs], str] = {}
     for key, declared in fields_of(model).items():
         described = declared.field
-        if key in fields_of(CaseInputs):
+        if key in fields_of(CaseInputs):  # What every case has, such as its name, is no input of the model.
             continue
-        if isinstance(described, Numeric) and isinstance(raw.get(key), dict):
-            found += [Variable(key, name, name, described, ((key, name),)) for name in raw[key]]
-        elif isinstance(described, Numeric) and not isinstance(raw.get(key), list) and described.can_vary(raw.get(key)):
+        stored = raw.get(key)
+        if isinstance(described, Numeric) and isinstance(stored, dict):
+            # The user names these numbers, as with the parameters of a Markov model. Each counts as a row.
+            found += [Variable(key, name, name, described, ((key, name),)) for name in stored]
+        elif isinstance(described, Numeric) and not isinstance(stored, list) and described.can_vary(stored):
             found.append(Variable(key, None, described.label, described, ((key,),), (declared.default,)))
         elif declared.inner and declared.many:
             members = [cause.get("members", []) for cause in raw.get("common_causes", [])]
@@ -73,18 +83,24 @@ def variables_of(model: type[CaseInputs], raw: AsTyped) -> list[Variable]:
         elif declared.inner:
             # Tables that derive from one class, like a primary and a back-up, can also be varied together.
             family = declared.inner.__bases__[0]
-            first = first_of_family.setdefault(family, key) if family is not Inputs else key
-            for keys, label, field, default in _numeric_leaves(declared.inner):
-                name = ".".join(keys)
-                found.append(
-                    Variable(f"{key}.{name}", None, f"{described.label}: {label}", field, ((key, *keys),), (default,))
-                )
-                if first != key:
-                    both = ((first, *keys), (key, *keys))
-                    defaults = (field_at(model, both[0]).default, default)
-                    pair = f"{first}+{key}.{name}"
-                    found.append(Variable(pair, None, f"Both: {label}", field, both, defaults, is_pair=True))
+            first_key = first_of_family.setdefault(family, key) if family is not Inputs else key
+            found += _in_nested_table(model, key, paired_key=None if first_key == key else first_key)
     return found
+
+
+def _in_nested_table(model: type[CaseInputs], key: str, paired_key: str | None) -> Iterator[Variable]:
+    """Yield a variable for each numeric field of the table `key`, and one for its pair in the table `paired_key`."""
+    declared = fields_of(model)[key]
+    assert declared.inner
+    for keys, label, field, default in _numeric_leaves(declared.inner):
+        dotted_key, location = ".".join((key, *keys)), (key, *keys)
+        yield Variable(dotted_key, None, f"{declared.field.label}: {label}", field, (location,), (default,))
+        if paired_key is not None:
+            paired_location = (paired_key, *keys)
+            locations, defaults = (paired_location, location), (field_at(model, paired_location).default, default)
+            yield Variable(
+                f"{paired_key}+{dotted_key}", None, f"Both: {label}", field, locations, defaults, is_pair=True
+            )
 
 
 def _numeric_leaves(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], str, Numeric, object]]:
@@ -125,11 +141,16 @@ def _in_rows(key: str, declared: FieldDeclaration, rows: list[AsTyped], tied_nam
             row = row_name(rows[index], index)
             row = f"{row} (row {index + 1})" if row in seen else row
             seen.add(row)
-            together = [other for other in partners.get(row, []) if _are_equal(field, values[index], values[other])]
-            title = f"{row} and its like: {label}" if together else f"{row}: {label}"
-            locations = tuple((key, n, *keys) for n in (index, *together))
+            equal_rows = [other for other in partners.get(row, []) if _are_equal(field, values[index], values[other])]
+            title = f"{row} and its like: {label}" if equal_rows else f"{row}: {label}"
+            locations = tuple((key, n, *keys) for n in (index, *equal_rows))
             cells.append(Variable(name, row, title, field, locations, (default,) * len(locations)))
-    return columns + sorted(cells, key=lambda cell: cell.locations[0][1])
+    return columns + sorted(cells, key=_row_number)
+
+
+def _row_number(cell: Variable) -> str | int:
+    _table, row_number, *_keys = cell.locations[0]
+    return row_number
 
 
 def _are_equal(field: Numeric, first: object, second: object) -> bool:
@@ -140,7 +161,7 @@ def _are_equal(field: Numeric, first: object, second: object) -> bool:
 
 def with_row_renamed(raw: AsTyped, table: str, old: str, new: str) -> AsTyped:
     """Return the case with its What if settings pointing at the new name of a row."""
-    for side in ("vary", "against"):
+    for side in ("vary", "against"):  # The two inputs that What if can change.
         variation = value_at(raw, ("what_if", side), {})
         if variation.get("row") == old and variation.get("input", "").split(".")[0] == table:
             raw = with_value(raw, ("what_if", side, "row"), new)

@@ -1,4 +1,8 @@
-"""Splits the heading of a column into a name and a unit, and finds the column that a user names."""
+"""Splits the heading of a column into a name and a unit, and finds the column that a user names.
+
+A *standard* unit is spelled as the program spells it, such as "h", "/yr", "MW" or "%". Except for `_BROKEN_WORD`,
+`_SUPERSCRIPT`, `_CAMEL_CASE` and `_NO_UNIT`, the patterns are for text that has been through `_normalised`.
+"""
 
 import re
 import unicodedata
@@ -9,20 +13,29 @@ from functools import lru_cache
 
 from reliagui.files.tables.cells import RawCell, text_of, unit_named
 
-_PER = re.compile(r"(?:\b1\s*/|/|\bper\b)\s*(?:unit[ -])?([a-z]+)\b|\b([a-z]+)\s*\^?-1\b|\b(p\.?a)\b\.?")
+_PER = re.compile(
+    r"(?:\b1\s*/|/|\bper\b)\s*(?:unit[ -])?(?P<after_per>[a-z]+)\b"
+    r"|\b(?P<inverted>[a-z]+)\s*\^?-1\b"
+    r"|\b(?P<per_annum>p\.?a)\b\.?"
+)
+"""The unit of a rate, such as "per unit-year", "h^-1" or "p.a."."""
 _SCALED_RATE = re.compile(
     r"(?:(?P<percent>%)|(?:[x×*] ?)?(?:10 ?\^?|1e)-(?P<power>\d\d?)|\b1)? ?(?:/|\bper\b) ?"
     r"(?P<span>10 ?\^\d\d?|1e\+?\d\d?|1(?:[, ]?0){1,9}|hundred|thousand|million|billion)? ?(?P<unit>[a-z]+)\b"
 )
+"""The unit of a rate that may have a factor, such as "x10^-6/h", "per 100 years" or "% per 1000 h"."""
 _NUMBER_WORDS = {"hundred": 100, "thousand": 1000, "million": 10**6, "billion": 10**9}
 _FACTOR = re.compile(r"(?:[x×*]|in)? ?(?:10 ?(?:\^-?|-)\d+|1?e[+-]?\d+|1[, ]?0{2,}|'?000s?|thousands?|millions?)")
+"""A factor without a unit, such as "x1000", "10^-3" or "in thousands"."""
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _BROKEN_WORD = re.compile(r"\xad|(?<=[a-z])-\r?\n(?=[a-z])")
+"""A soft hyphen, or a hyphen that breaks a word at the end of a line."""
 _UNIT_IN_WORDS = re.compile(r"(?:[a-z]+,? )*?(%|per ?cent(?:age)?|[kmg]we?)(?:,? (?!per\b|an? )[a-z]+)*")
 """Such as (% of time) and (net kW)."""
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _OTHER_POWER = re.compile(r"\b([kmg]?var?|hp)\b")
+"""A unit of power that cannot be converted to MW without more data, such as MVA."""
 _LOOSE_UNITS = {
     "pct": "%",
     "percent": "%",
@@ -64,58 +77,84 @@ def words(text: str) -> str:
 
 @lru_cache(4096)
 def heading_of(cell: RawCell) -> Heading:
-    """Return the name and the unit in a heading such as "MTTR (h)", "failures_per_year" or "λ ×10⁻⁶/h"."""
+    """Return the name and the unit in a heading. "MTTR (h)" has the name "mttr" and the unit "h".
+
+    The first unit that is found counts: one in brackets, then a rate or a % sign, then a word that states or implies a
+    unit, and last a unit such as MVA.
+    """
     written = text_of(cell)[:400].strip()
     text = " ".join(written.split())[:200]
-    rest = (
-        unicodedata.normalize("NFKC", _CAMEL_CASE.sub(" ", _SUPERSCRIPT.sub(_exponent, _BROKEN_WORD.sub("", written))))
-        .lower()
-        .replace("−", "-")
-        .replace("_", " ")
-        .replace("p.u.", "pu")
-        .lstrip("#")
-        or text
-    )
-    rest = " ".join(rest.split())
-    all_words, unit, unknown_unit = words(rest), "", ""
-    # The unit is looked for in brackets, then as a rate or %, and then among the words. `rest` loses what is found.
-    for bracket in _BRACKETS.finditer(rest):
-        if found := unit_in(bracket[1]):
-            unit = found
-        elif not unit and (worded := _UNIT_IN_WORDS.fullmatch(bracket[1])):
-            unit = unit_in(worded[1])
-        elif re.search(r"[\d/]", bracket[1]):
-            unknown_unit = bracket[1]
-    factor = next((bracket[1] for bracket in _BRACKETS.finditer(rest) if _FACTOR.fullmatch(bracket[1].strip())), "")
-    rest = _BRACKETS.sub(" ", rest)
-    if not unit and (scaled := _SCALED_RATE.search(rest)) and (found := unit_in(scaled[0])):
-        unit, rest = found, rest[: scaled.start()] + rest[scaled.end() :]
-    elif not unit and (per := _PER.search(rest)) and (found := "/yr" if per[3] else unit_in(f"/{per[1] or per[2]}")):
-        unit, rest = found, rest[: per.start()] + rest[per.end() :]
-    elif not unit and "%" in rest:
-        unit = "%"
-    name = words(rest).split()
-    if (
-        not unit
-        and name
-        and (found := unit_in(name[-1]))
-        and (len(name) > 1 or found.endswith("W"))
-        and name[-1] not in ("a", "w", "y")
-    ):
-        # The last word is the unit, as in "repair time in hours". A lone a, w or y is more likely a label.
-        unit = found
-        name = name[:-2] if name[-2:-1] == ["in"] else name[:-1]
-    if not unit and name[:1] in (["annual"], ["yearly"]):
-        unit, name = "/yr", name[1:]
-    if not unit and (power := next((word for word in name if word in ("kw", "gw")), "")) and "/" not in rest:
-        unit, name = unit_in(power), [word for word in name if word != power]
+    normalised = " ".join((_normalised(written) or text).split())
+    all_words, brackets = words(normalised), _BRACKETS.findall(normalised)
+    unit, unknown_unit = _unit_in_brackets(brackets)
+    name_text = _BRACKETS.sub(" ", normalised)
+    if not unit:
+        unit, name_text = _split_rate_or_percent(name_text)
+    name_words = words(name_text).split()
+    if not unit:
+        unit, name_words = _split_unit_word(name_words, has_slash="/" in name_text)
     if not unit and (other := _OTHER_POWER.search(all_words)):
         unit = other[1].upper()
+    factor = next((bracket for bracket in brackets if _FACTOR.fullmatch(bracket.strip())), "")
     if factor and unit:
         # Authors differ on whether the numbers were multiplied by a factor such as (×1000), or still have to be.
         # With the factor in it the unit is unknown, so the user is asked.
         unit = f"{factor}, {unit}"
-    return Heading(text, " ".join(name), unit or unknown_unit, all_words)
+    return Heading(text, " ".join(name_words), unit or unknown_unit, all_words)
+
+
+def _normalised(written: str) -> str:
+    """Return a heading in lower case, with its words apart and its powers in ASCII. "failRate_h⁻¹" gives
+    "fail rate h^-1".
+    """
+    text = _BROKEN_WORD.sub("", written)
+    text = _SUPERSCRIPT.sub(_exponent, text)
+    text = unicodedata.normalize("NFKC", _CAMEL_CASE.sub(" ", text)).lower()
+    return text.replace("−", "-").replace("_", " ").replace("p.u.", "pu").lstrip("#")
+
+
+def _unit_in_brackets(brackets: Sequence[str]) -> tuple[str, str]:
+    """Return the standard unit in these bracketed texts, and a text that looks like an unknown unit. Each may be ""."""
+    unit, unknown_unit = "", ""
+    for bracket in brackets:
+        if found := unit_in(bracket):
+            unit = found
+        elif not unit and (worded := _UNIT_IN_WORDS.fullmatch(bracket)):
+            unit = unit_in(worded[1])
+        elif re.search(r"[\d/]", bracket):
+            unknown_unit = bracket
+    return unit, unknown_unit
+
+
+def _split_rate_or_percent(text: str) -> tuple[str, str]:
+    """Return the unit of a rate, or "%", or "", and the text without that rate. "trips per year" has the unit "/yr"."""
+    if (scaled := _SCALED_RATE.search(text)) and (unit := unit_in(scaled[0])):
+        return unit, text[: scaled.start()] + text[scaled.end() :]
+    if per := _PER.search(text):
+        unit = "/yr" if per["per_annum"] else unit_in(f"/{per['after_per'] or per['inverted']}")
+        if unit:
+            return unit, text[: per.start()] + text[per.end() :]
+    return ("%" if "%" in text else ""), text
+
+
+def _split_unit_word(name: list[str], has_slash: bool) -> tuple[str, list[str]]:
+    """Return the unit that a word of a name gives, or "", and the other words.
+
+    The forms are "repair time in hours", "annual failures" and "kw rating". With a slash, as in "cost $/kw net", a
+    power in the middle of the name is only a part of some other unit.
+    """
+    # A last word a, w or y is more likely a label, as in "plant a". Only a power is a unit when it stands alone.
+    if name and name[-1] not in ("a", "w", "y"):
+        unit = unit_in(name[-1])
+        if unit and (len(name) > 1 or unit.endswith("W")):
+            follows_in = len(name) > 1 and name[-2] == "in"
+            return unit, (name[:-2] if follows_in else name[:-1])
+    if name and name[0] in ("annual", "yearly"):
+        return "/yr", name[1:]
+    power = next((word for word in name if word in ("kw", "gw")), "")
+    if power and not has_slash:
+        return unit_in(power), [word for word in name if word != power]
+    return "", name
 
 
 def _exponent(superscript: re.Match[str]) -> str:

@@ -1,4 +1,9 @@
-"""What an importer gives back for a table."""
+"""What an importer gives back for a table.
+
+An importer reads the table with the user's `Answers` so far. A question is *open* if the table cannot be taken without
+an answer to it. Each answer gives new `Answers` (see `Reading.answers_with`), and the table is then read again from the
+start. A question is identified by its topic and its *subject*, such as the position of the column that it is about.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

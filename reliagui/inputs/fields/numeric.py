@@ -1,4 +1,12 @@
-"""Fields that hold a number: a rate, a time, a share, a plain number or a count."""
+"""Fields that hold a number: a rate, a time, a share, a plain number or a count.
+
+A value has three forms. `from_typing` turns the *text* of a control into the *stored* value, which the study file
+holds, and `as_typed` turns it back. `read` parses the stored value into the number for the calculation, or raises
+`Refusal`. In a time field that shows days, the text "2" is stored as "2 d" and is read as 48.0 hours.
+
+A *bare* number has no unit. A *range*, such as "2 to 5 d", is an uncertain value. `other_reading` gives the same value
+in other terms, such as "= 48 h", which the form shows beside the field.
+"""
 
 from __future__ import annotations
 
@@ -70,7 +78,8 @@ class Numeric(Value):
         if unit and (ends := split_range(text)) and quantities.are_bare_numbers(ends[1]):
             return f"{text} {unit}"
         parts = split_number(text)
-        if not parts or parts[1]:
+        is_bare_number = parts is not None and not parts[1]  # The parts are the number and what follows it.
+        if not is_bare_number:
             return text
         if unit:
             return f"{text} {unit}"
@@ -284,6 +293,7 @@ class Share(Numeric):
         share = self.read(stored)
         if split_range(stored) and not unit_of(stored):
             stored = share  # Only this field knows that the range is of a fraction, whose median differs.
+        # A share that must stay below 1 goes at most halfway there.
         most = 1 if self.may_be_one else (1 + share) / 2
         return super().scaled(stored, min(factor, most / share) if share else factor)
 

@@ -2,6 +2,10 @@
 
 The definitions are those of Billinton and Allan, Reliability Evaluation of Power Systems, 2nd edition, chapters 2
 and 3. Each index is a sum over the whole length of the load, and a mean over the levels of the load forecast.
+
+A *step* is one interval of the load, such as an hour. A *period* is a set of steps in which the plant is the same, such
+as all those with the same machines on overhaul. `system.periods` has a pair (configuration, indices of its steps) for
+each. A *level* of the forecast is the whole load times one factor, and has a probability.
 """
 
 from collections.abc import Callable, Sequence

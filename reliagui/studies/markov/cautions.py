@@ -11,7 +11,10 @@ from reliagui.studies.markov.inputs import MarkovStudy, MarkovTransition
 
 
 def doubtful_transitions(study: MarkovStudy, rates: Sequence[Amount]) -> Iterator[Note]:
-    """Yield one warning for each kind of doubt. `rates` has the value and the dimension of each transition's rate."""
+    """Yield one warning for each kind of doubt. `rates` has the value and the dimension of each transition's rate.
+
+    `Amount.hours` is not a time, but the power of hours in the unit: −1 for "2 /yr", 1 for "8 h" and 0 for "0.5".
+    """
     transitions = list(zip(study.transitions, rates, strict=True))
     if loops := [row.source for row in study.transitions if row.source == row.target]:
         text = f"A transition from a state to itself has no effect: {listed([quoted(name) for name in loops])}."
@@ -52,7 +55,8 @@ def _implausibly_fast_failures(
         is_time, has_no_unit = rate.hours > 0, rate.hours == 0
         if not leaves_initial or is_time or not rate.value:
             continue
-        if (row.target in failed or has_no_unit) and FAILURES.doubt(1 / rate.value):
+        mean_time_h = 1 / rate.value
+        if (row.target in failed or has_no_unit) and FAILURES.doubt(mean_time_h):
             too_fast.append((row, rate.value))
     return too_fast
 

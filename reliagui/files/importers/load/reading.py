@@ -1,4 +1,8 @@
-"""The table that a load is read from, and what reading it gives."""
+"""The table that a load is read from, and what reading it gives.
+
+A *zone* is a part of the load, such as a region or a feeder, and not a time zone. The zones of a table may stand side
+by side in columns, or under each other in rows that have the same time.
+"""
 
 import re
 from collections.abc import Sequence
@@ -72,6 +76,15 @@ class LoadReading(Reading):
         return {"load": values, **clock_as_typed(self.series)}
 
     def answers_with(self, answers: Answers, topic: Topic, subject: str | int | None, value: Any) -> Answers:
+        """Return the answers for the next reading. None as the `value` takes an answer back.
+
+        For LOAD_COLUMNS the value is SUM, the position of a column, or a tuple of positions. Positions are stored in
+        `column_keys`, and replace the earlier load columns.
+
+        For LOAD_ROWS it is SUM, FIRST, a text such as "Zone=North", or a tuple of such texts. The `subject` is the
+        column that names the zones, or None for the question on repeated times. All these questions share the one list
+        `load_rows`, so only the entries that this question offers are replaced.
+        """
         chosen: list[Any] = []
         if isinstance(value, tuple):  # Several options were combined.
             chosen += value
@@ -116,7 +129,11 @@ class LoadTable(SourceTable):
         return [cell for cell in cells if not is_missing(cell)]
 
     def is_country_code(self, column: int) -> bool:
-        """Return whether a heading such as NO or HR stands over measurements, and so is no number or hour."""
+        """Return whether a column with a heading of two letters holds the loads of a country.
+
+        NO and HR may mean Norway and Croatia, or "number" and "hour". Only the values can tell: loads are large, are
+        not times of day, do not simply rise, and seldom repeat.
+        """
         if len(self.headings[column].whole) != 2:
             return False
         try:
@@ -125,8 +142,10 @@ class LoadTable(SourceTable):
             return False
         # An hour with a fraction is at most 25, and a day has under 300 periods. A time may be written like 1430.
         is_large = max(values, default=0) > (25 if any(value % 1 for value in values) else 300)
-        is_time = not any(value % 5 or value % 100 >= 60 for value in values)
-        return is_large and not is_time and values != sorted(values) and 4 * len(set(values)) > len(values)
+        is_time = all(value % 5 == 0 and value % 100 < 60 for value in values)
+        never_falls = values == sorted(values)
+        is_varied = len(set(values)) > len(values) / 4
+        return is_large and is_varied and not is_time and not never_falls
 
     def cell_place(self, index: int, column: int) -> str:
         """Return the place of a cell for a message. `index` counts the rows that are left, from 0."""

@@ -1,4 +1,9 @@
-"""The columns of a list of machines: the cases that their headings alone do not decide, and notes on them."""
+"""The columns of a list of machines: the cases that their headings alone do not decide, and notes on them.
+
+A column is its position in the table. Its *key* says what it holds, such as "capacity". `table.assign(key, columns)`
+sets the key, and the key "" leaves the columns out. `table.unassign(*keys)` leaves out the columns with those keys,
+except any that the user chose. A heading's `name` is in lower case without its unit, and `whole` includes the unit.
+"""
 
 import math
 import re
@@ -30,10 +35,12 @@ _MAYBE_COUNT = re.compile(
     r"|(?!.*\b(starts?|outages?|failures?|faults?|bus(es)?|max|min|built|out)\b)"
     r"(.*\b(count|quantity|qty|n?units|machines|generators|turbines|(gen ?)?sets|engines)\b.*|(number|no) of .*)"
 )
+"""A name that may be the number of machines, such as "nr" or "number of units", but not "number of starts"."""
 _MAYBE_OVERHAUL = re.compile(
     r"(?!.*\b(interval|between|since|every|cycle)\b)"
     r".*\b(maint(enance)?|overhauls?|(planned|scheduled) outages?)\b"
 )
+"""A name that may be the length of an overhaul, such as "maintenance time", but not "maintenance interval"."""
 _TIME_A_YEAR = re.compile(r"([a-z]+) ?(?:/| per | a ) ?(?:yr|year|y|a|annum)\b")
 """An overhaul comes once a year, so weeks a year are weeks."""
 _STATUS = re.compile(r"(gen |unit |operating )?(status|active|enabled|in service|retired|online|mothballed)")
@@ -65,7 +72,7 @@ def refine(table: SourceTable) -> None:
 def _refine_outage_rates(table: SourceTable) -> None:
     """An "outage rate" is a share of the time to some authors and a frequency to others. Its unit tells which."""
     for column in table.columns("failure", "forced_outage_rate"):
-        unit = split_scale(_unit(table, column))[1]
+        _factor, unit = split_scale(_unit(table, column))
         if "outage" in table.headings[column].name and unit in ("%", "p.u.", *UNITS_OF_RATE):
             table.assign("failure" if unit in UNITS_OF_RATE else "forced_outage_rate", [column])
         elif _is_bare_outage_rate(table, column) and not table.has("repair", "forced_outage_rate"):
@@ -130,7 +137,7 @@ def possible_counts(table: SourceTable) -> list[int]:
         if _MAYBE_COUNT.fullmatch(name := table.headings[column].name):
             amounts = sample_amounts(table, column)
             are_counts = all(amount.is_integer() for amount in amounts) and 1 < max(amounts, default=0) <= 2000
-            is_running_number = always_rises(amounts) and len(name) < 4
+            is_running_number = always_rises(amounts) and len(name) < 4  # Such as "No" over 1, 2, 3.
             if are_counts and not is_running_number:
                 found.append(column)
     return found

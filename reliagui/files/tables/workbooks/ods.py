@@ -19,10 +19,12 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
 
 
 def ods_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[Sheet]:
+    """Yield the sheets. With `as_excerpt`, each has only its first and last rows, and a count of the filled others."""
     if not as_excerpt:
         return _sheets(archive.open("content.xml"))
     xml, counts = excerpt_of(archive.open("content.xml"), ODS)
-    sheets = zip(_sheets(io.BytesIO(xml)), counts[:-2], strict=True)
+    unread_rows_by_sheet = counts[:-2]  # The last two counts belong to no sheet.
+    sheets = zip(_sheets(io.BytesIO(xml)), unread_rows_by_sheet, strict=True)
     return (replace(sheet, unread_rows=count) for sheet, count in sheets)
 
 
@@ -79,6 +81,8 @@ def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
 
 
 def _cell(cell: Element) -> RawCell:
+    """Return the value of a cell, or "" if it is empty. An error is returned as a text that begins with #."""
+    # The element <text:s text:c="3"/> stands for three spaces.
     for space in cell.iter(f"{_TEXT}s"):
         space.text = " " * min(100, int(space.get(f"{_TEXT}c", 1)))
     for line_break in cell.iter(f"{_TEXT}line-break"):
@@ -87,7 +91,7 @@ def _cell(cell: Element) -> RawCell:
     text = "\n".join("".join(line.itertext()) for line in lines).strip()
     if cell.get(f"{_TABLE}formula") and not kind and not lines:
         return UNCALCULATED
-    if text.startswith(("#", "Err:")) and text.strip("#"):
+    if text.startswith(("#", "Err:")) and text.strip("#"):  # A bare "###" is no error, but a column that is too narrow.
         return text if text.startswith("#") else f"#{text}"
     if kind in ("float", "currency", "percentage"):
         return format_reader("%" if kind == "percentage" else "")(float(cell.attrib[f"{_OFFICE}value"]))

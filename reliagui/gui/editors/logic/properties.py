@@ -1,4 +1,10 @@
-"""The panel that edits what is selected in the diagram. It shows only the inputs of its failure law or its kind."""
+"""The panel that edits what is selected in the diagram. It shows only the inputs of its failure law or its kind.
+
+A *part* (or leaf) is a component or a basic event, and has a failure law. A *branch* is a group or a gate, and has a
+kind, such as "vote". Each of these, and each common cause, is a row of the case with a location such as ("events", 3).
+`Keys` lead from a row to one of its fields, such as ("weibull", "shape"). `words` has the keys of the case's two tables
+of leaves and branches. The *picker* is the combo box for the law or the kind.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -105,7 +111,8 @@ class PropertiesPanel(QScrollArea):
         if isinstance(focused, NameEdit) and focused.refusal:
             self.hint.say(focused.refusal, "warning")
         elif problem:
-            owner = self.fields.get(".".join(map(str, problem.location[2:])))
+            keys_in_row = problem.location[2:]  # They follow the table and the row number.
+            owner = self.fields.get(".".join(map(str, keys_in_row)))
             self.hint.say(f"{owner.accessibleName()}: {problem.cause}" if owner else sentence(problem.cause), "error")
         elif doubt := next(doubted, None):
             self.hint.say(f"{doubt.accessibleName()}: {hints[doubt].text()}", "warning")
@@ -161,14 +168,16 @@ class PropertiesPanel(QScrollArea):
             yield ("name",)
         if self._table == words.leaves:
             laws = list(dict.fromkeys(form_of(row, self._laws) for row in rows))
-            own = [keys for keys in _keys_of(laws[0]) if all(keys in _keys_of(law) for law in laws)]
-            # A value that the law does not allow is shown too, or it could not be cleared.
-            every = dict.fromkeys(keys for law in self._laws for keys in _keys_of(law))
-            yield from own
-            yield from (k for k in every if len(rows) == 1 and k not in own and value_at(rows[0], k) is not None)
+            shared_keys = [keys for keys in _keys_of(laws[0]) if all(keys in _keys_of(law) for law in laws)]
+            yield from shared_keys
+            if len(rows) == 1:
+                # A value that the law does not allow is shown too, or it could not be cleared.
+                all_keys = dict.fromkeys(keys for law in self._laws for keys in _keys_of(law))
+                yield from (
+                    keys for keys in all_keys if keys not in shared_keys and value_at(rows[0], keys) is not None
+                )
         elif self._table == words.branches:
-            own = [keys for keys in _KIND_FIELDS.get(rows[0].get("kind"), ()) if keys[0] in fields_of(inner)]
-            yield from own
+            yield from (keys for keys in _KIND_FIELDS.get(rows[0].get("kind"), ()) if keys[0] in fields_of(inner))
         else:
             yield from ((key,) for key in ("beta", "factors", "model", "members") if key in fields_of(inner))
         if len(rows) == 1 and "label" in fields_of(inner):
@@ -209,6 +218,7 @@ class PropertiesPanel(QScrollArea):
         return SelectionFieldEdit(self._case, locations, self._is_needed(keys) if is_part else lambda _: False)
 
     def _is_needed(self, keys: Keys) -> Callable[[Location], bool]:
+        """Return a test of whether the present failure law of a row requires this field."""
         return lambda row: keys in form_of(self._case.get(row, {}), self._laws).needs
 
     def _arrange(self) -> None:

@@ -1,4 +1,8 @@
-"""Lets the cells of an input table link to named values and results."""
+"""Lets the cells of an input table link to named values and results.
+
+The *source* of a link is the named value or the case that it takes its number from. A column's `link_fields` are the
+fields whose values it can take by a link, and are empty if it takes no links. A cell is (row number, column position).
+"""
 
 from functools import partial
 
@@ -13,6 +17,7 @@ from reliagui.gui.widgets.basic import action
 from reliagui.inputs.links import Link, Resolved, as_plain
 
 CHAIN_WIDTH = 18
+"""The pixels at the left of a linked cell that its chain icon takes."""
 
 
 class CellLinks(QObject):
@@ -45,19 +50,22 @@ class CellLinks(QObject):
         if not self.can_link(index):
             return
         column, row, document = model.columns[index.column()], model.row_at(index.row()), model.case.document
-        numbers = {index.row()} | {number for number, position in self._selected_cells() if position == index.column()}
+        selected_rows = {number for number, position in self._selected_cells() if position == index.column()}
+        row_numbers = sorted({index.row(), *selected_rows})
 
-        def take(link: Link) -> None:
-            model.write(((number, index.column(), link_text(link)) for number in sorted(numbers)), "link")
+        def write_link(link: Link) -> None:
+            model.write(((number, index.column(), link_text(link)) for number in row_numbers), "link")
 
+        # The picker may also offer to make the cell's present value a named value, and to link to that.
         stored = column.stored(row)
         field = next((field for field in column.link_fields if can_be_named(field, stored)), None)
-        name = f"{row.get('name', '')} {column.label.lower()}".strip()
-        user = model.case.user_at(index.row())
-        can_name = field and model.case.can_name_values
-        name_it = partial(name_value, table, document, name, field, stored, take) if field and can_name else None
+        make_named_value = None
+        if field and model.case.can_name_values:
+            suggested_name = f"{row.get('name', '')} {column.label.lower()}".strip()
+            make_named_value = partial(name_value, table, document, suggested_name, field, stored, write_link)
+        dependent = model.case.user_at(index.row())  # The case or named value that will hold the link.
         cell = table.visualRect(index)
-        picker = LinkPicker(table, document, user, column.link_fields, take, name_it)
+        picker = LinkPicker(table, document, dependent, column.link_fields, write_link, make_named_value)
         picker.open_at(QRect(table.viewport().mapToGlobal(cell.topLeft()), cell.size()), self._current_link())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -6,6 +6,9 @@ the abstract members. A method that finds the loss of load in another way, such 
 
 Effort is a count of operations, each of about a nanosecond. It comes from the system's shape alone, so that a choice or
 a refusal is the same on every computer.
+
+A *group* is a set of identical machines. A *configuration* says how many of each group are in service, and with which
+capacities. A *period* is the set of time steps of the load that have one configuration.
 """
 
 from __future__ import annotations
@@ -138,6 +141,7 @@ class Method(ABC):
         if not removals:
             return []
         system, load_count = self.system, sum(len(load.mw) for load in self.system.load_durations)
+        # The search for each x has a cost for each period, and one for each load in those periods.
         effort_of_searches = len(removals) * (3e5 * len(system.periods) + 300 * load_count)
         if self.effort_of_removals(len(removals)) + effort_of_searches > MAX_CREDIT_EFFORT:
             return None

@@ -7,6 +7,10 @@ That time is exponential with the cause's rate β, so the distribution of the ca
 
 The trapezoid rule in log time converges geometrically on this integral, and adds only positive terms (Trefethen and
 Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56, 2014).
+
+The three states of a machine are running, derated and failed, in that order. A *level* is a capacity in whole
+increments. The *rows* of a distribution are PROBABILITY and, if frequencies are wanted, NET_FALL and DEPARTURE; see
+`CapacityDistribution`. Effort is a count of operations, each of about a nanosecond.
 """
 
 from __future__ import annotations
@@ -109,6 +113,7 @@ def _quadrature(fleet: Fleet) -> tuple[Floats, Floats]:
     # In log time: from well before the fastest transition, to where the integrand has decayed to nothing.
     first, last = -math.log(4 * fastest), math.log(2 * transitions + 60) - math.log(rate)
     # Before anything can have happened, the grid thins out doubly exponentially.
+    # The substitution is log t = first + u − exp(−u), on an even grid of u. A weight is βt·exp(−βt)·d(log t)/du.
     grid = np.arange(-3.6, last - first + 1, spacing)
     log_times = first + grid - np.exp(-grid)
     scaled_times = np.exp(log_times + math.log(rate))
@@ -124,6 +129,7 @@ def _recovery(group: MachineGroup, times: Floats) -> Floats:
     """Return the probability of each state of a machine at these hours after its failure, as (3, times)."""
     failure, repair = group.failure_rate, group.repair_rate
     if group.derating_rate:
+        # Row i, column j is the rate from state i to state j.
         rates = np.array([[0, group.derating_rate, failure], [group.restoration_rate, 0, failure], [repair, 0, 0]])
         return np.asarray(propagator(rates, times)[0][:, FAILED].T)
     (working, _, failed), exponent = group.independent_probabilities(), -(failure + repair) * times

@@ -1,4 +1,13 @@
-"""Draws of a test interval: their chains are solved in batches, and each draw's own best interval is sought."""
+"""Draws of a test interval: their chains are solved in batches, and each draw's own best interval is sought.
+
+A *draw* is one Monte Carlo sample of the uncertain inputs. The result *at the medians* has each input at its median,
+and makes the recommendation. The *optimum* is the interval with the lowest unavailability, and the *cheapest* is that
+with the lowest cost. The *regret* of a draw is the share by which the recommendation is worse than the draw's own best
+permitted interval: costs of 105 and 100 give 0.05.
+
+`_DrawResult` solves one draw, and `_DrawnLine` a whole batch of draws of the protected line. They must give the same
+figures. The `example` of a batch is the result of one draw, and supplies the inputs that are certain.
+"""
 
 from __future__ import annotations
 

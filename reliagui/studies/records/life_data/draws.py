@@ -1,4 +1,11 @@
-"""The uncertainty of a fit: ln shape and ln scale are jointly normal, and a constant rate is Gamma(n + ½)/T."""
+"""The uncertainty of a fit: ln shape and ln scale are jointly normal, and a constant rate is Gamma(n + ½)/T.
+
+n is the number of failures, and T the total time in service. A *draw* is one Monte Carlo sample. There are two uses:
+
+- The costs of this case may be ranges. `_SameFit` then solves the draws.
+- Another case may link to a figure of this one. `LifeDataSampler.estimate` gives the sampling distribution of that
+  figure, as a function of quantile levels between 0 and 1. All figures of the fit share the same two levels.
+"""
 
 from collections.abc import Collection, Mapping
 from functools import cached_property, partial
@@ -27,7 +34,11 @@ _FIGURES_FROM_COSTS = ("replace_at_h", "cost_per_yr")
 
 
 class _SameFit(SolvedOnce[LifeDataResult]):
-    """The fast path for uncertain costs. The Weibull fit does not depend on them, so all draws share one fit."""
+    """The fast path for uncertain costs. The Weibull fit does not depend on them, so all draws share one fit.
+
+    `changes` says which of the `figures` depend on each uncertain input. The others are read from `example`, the result
+    of one draw. `modelled` names the inputs that may be uncertain, and then those that must be certain.
+    """
 
     figures = ("shape", "scale_h", "b10_h", "failures_per_yr", *_FIGURES_FROM_COSTS)
     changes = dict.fromkeys(within("costs", "planned", "failure"), _FIGURES_FROM_COSTS)
@@ -45,7 +56,7 @@ class _SameFit(SolvedOnce[LifeDataResult]):
             checkpoint()
             costs = ReplacementCosts.model_construct(planned=planned, failure=failure)
             results.append(LifeDataResult(study.model_copy(update={"costs": costs})))
-            results[-1].fit = self.example.fit
+            results[-1].fit = self.example.fit  # This fills the cached property, so nothing is fitted again.
         return {key: np.array([getattr(result, key) for result in results], float) for key in keys}
 
 
