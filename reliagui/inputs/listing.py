@@ -2,6 +2,15 @@
 
 A *setting* is an input that is not in a list of rows. "Link" has two meanings here: the `LINKED` table lists the inputs
 that link to another case or to a named value, and a `LINKS_OF` table lists the edges of a network in a block diagram.
+
+A value has these forms here:
+
+- `study.typed`, called `raw`, is the case as nested dicts and lists. A `stored` value is one entry of it, such as 150
+  or "2 /yr". A link is stored as a `Resolved`: the str or number that the link gives, which also knows its source.
+- `as_plain` turns a `Resolved` into an ordinary str or number, with all its digits.
+- `field.as_typed(stored)` is the text that the field's editor shows. For a `Resolved` it may have fewer digits.
+- `Written` marks a text that holds numbers, so that a page shows it with the reader's decimal mark.
+- `shown`, of a `Resolved` or a `Written`, is the text for a page. A workbook gets the value itself.
 """
 
 from collections.abc import Iterator, Mapping
@@ -20,11 +29,16 @@ from reliagui.report.model import Column, Style, Table, Written
 
 NOT_INPUTS = frozenset({*fields_of(CaseInputs), "position", "collapsed"})
 """The keys that change no result: those that every case has, and those for the layout of a diagram."""
-SETTINGS, PARAMETERS, LINKED, LINKS_OF = "Settings", "Parameters", "Linked inputs", "Links of "
-"""The titles of the tables that no field names. The importer of exported workbooks finds the tables by them."""
-SETTINGS_KEY, PARAMETERS_KEY, LINKS_KEY, LINKED_KEY = "settings", "parameters", "links", "linked_inputs"
-"""The keys of those tables. Any other table of inputs has the key of its list in the file."""
-_LINK_COLUMNS = (
+
+# The title and the `Table.key` of each table that no field names. The importer of exported workbooks finds these tables
+# by their titles. Any other table of inputs has the key of its list in the file.
+SETTINGS, SETTINGS_KEY = "Settings", "settings"
+PARAMETERS, PARAMETERS_KEY = "Parameters", "parameters"
+LINKED, LINKED_KEY = "Linked inputs", "linked_inputs"
+"""The table of the inputs that take their values from another case or from a named value."""
+LINKS_OF, LINKS_KEY = "Links of ", "links"
+"""The table of the edges of one network. The name of the network follows `LINKS_OF` in its title."""
+_EDGE_COLUMNS = (
     Column("Node", Style.TEXT, key="from"),
     Column("To node", Style.TEXT, key="to"),
     Column("Part", Style.TEXT, key="member"),
@@ -55,32 +69,44 @@ def linked_table(study: CaseInputs) -> Table | None:
     headings = ["Input", "Value", "Source"]
     if any(value.notes for _, value in linked):
         headings.append("Notes on the source")
-    rows: list[list[Any]] = [[label, value, value.source, value.notes][: len(headings)] for label, value in linked]
+    lines: list[list[Any]] = [[label, value, value.source, value.notes][: len(headings)] for label, value in linked]
     if any(value.shown != str(value) for _, value in linked):
         note = "Each follows its source. The calculation takes all the digits."
     else:
         note = "Each follows its source."
-    table = Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], rows, note, key=LINKED_KEY)
-    return replace(table, in_brief=replace(table, rows=list(_by_column(study, rows))))
+    table = Table(LINKED, [Column(heading, Style.TEXT) for heading in headings], lines, note, key=LINKED_KEY)
+    return replace(table, in_brief=replace(table, rows=list(_brief_lines(study, lines))))
 
 
-def _by_column(study: CaseInputs, rows: list[list[Any]]) -> Iterator[list[Any]]:
-    """Yield the `rows`, with one row for a whole column of inputs that each take their own figure from one source."""
+def _brief_lines(study: CaseInputs, lines: list[list[Any]]) -> Iterator[list[Any]]:
+    """Yield the lines of the `LINKED` table, with one line for a whole column of inputs that link to one source.
+
+    `lines` has [label, value, source] and perhaps the notes for each link, in the order of `resolved_in`. For example,
+    the machines "G1" and "G2" may each take their repair time from the unit with the same name in one outage log.
+    Their two lines then become one, whose value refers the reader to the table of machines.
+    """
     model, raw = type(study), study.typed
     groups: dict[object, list[tuple[FieldEntry, list[Any]]]] = {}
-    for use, row in zip(resolved_in(model, raw), rows, strict=True):
-        link, location = use.stored.link, use.location
-        # Such as the machine "G1", which takes the figure of the unit "G1" in an outage log.
-        takes_row_of_same_name = link.row is not None and link.row == value_at(raw, (*location[:2], "name"))
-        column_and_source = location[0], location[2:], link._replace(row="")
-        groups.setdefault(column_and_source if takes_row_of_same_name else location, []).append((use, row))
-    for (use, first), *others in groups.values():
-        if not others:
-            yield first
+    for entry, line in zip(resolved_in(model, raw), lines, strict=True):
+        groups.setdefault(_group_key(raw, entry), []).append((entry, line))
+    for group in groups.values():
+        entry, line = group[0]
+        if len(group) == 1:
+            yield line
             continue
-        table = field_at(model, use.location[:1]).field
-        label = f"{use.field.label} of {counted(len(others) + 1, table.noun)}"
-        yield [label, f"See {table.label}", use.stored.column_source, *first[3:]]
+        _label, _value, _source, *notes = line
+        list_field = field_at(model, entry.location[:1]).field  # The field of the whole list, such as the machines.
+        label = f"{entry.field.label} of {counted(len(group), list_field.noun)}"
+        yield [label, f"See {list_field.label}", entry.stored.column_source, *notes]
+
+
+def _group_key(raw: AsTyped, entry: FieldEntry) -> object:
+    """Return a key that is equal for the linked inputs that `_brief_lines` merges, and is unique for any other."""
+    link, location = entry.stored.link, entry.location
+    # The location ("machines", 3, "repair") has the list "machines", the row ("machines", 3) and the field ("repair",).
+    list_key, row_location, keys_in_row = location[0], location[:2], location[2:]
+    names_own_row = link.row is not None and link.row == value_at(raw, (*row_location, "name"))
+    return (list_key, keys_in_row, link._replace(row="")) if names_own_row else location
 
 
 def input_tables(study: CaseInputs) -> list[Table]:
@@ -93,8 +119,9 @@ def input_tables(study: CaseInputs) -> list[Table]:
             tables.append(_rows_table(key, declared.field.label, declared.inner, raw[key]))
     for group in raw.get("groups", []):
         links = [[*link["ends"], link["member"]] for link in group.get("links", [])]
-        tables.append(Table(LINKS_OF + group["name"], _LINK_COLUMNS, links, key=LINKS_KEY))
+        tables.append(Table(LINKS_OF + group["name"], _EDGE_COLUMNS, links, key=LINKS_KEY))
     named = raw.get("parameters", {}).items()
+    # `type(…) is str` passes over a `Resolved` text, which has its own form for a page.
     parameters = [[name, Written(value) if type(value) is str else value] for name, value in named]
     tables.append(
         Table(
@@ -110,7 +137,11 @@ def input_tables(study: CaseInputs) -> list[Table]:
 def settings_of(
     model: type[Inputs], raw: AsTyped, prefix: str = "", summaries: Mapping[str, str] | None = None
 ) -> Iterator[tuple[str, str]]:
-    """Yield the label and the text of every single value that is set or has a default."""
+    """Yield the label and the text of every single value that is set or has a default.
+
+    `prefix` goes before each label, such as "Primary: " for the settings of a nested model. `summaries` has, by key,
+    a text to list in place of a long value, or "" to leave that value out.
+    """
     for key, declared in fields_of(model).items():
         field, stored = declared.field, raw.get(key, declared.default)
         if key not in raw and isinstance(field, Value):
@@ -127,17 +158,20 @@ def settings_of(
 
 
 def _setting(field: Value, stored: object) -> _Setting:
-    unit, shown = "", field.as_typed(stored)
-    if isinstance(field, Number) and (not isinstance(stored, str) or (is_spread(stored) and not unit_of(stored))):
-        unit = field.unit
-    whole_value = as_plain(stored) if isinstance(stored, Resolved) else stored
-    setting = _Setting(f"{field.as_typed(whole_value)} {unit}".strip())
-    setting.on_page = f"{shown} {unit}".strip()
+    """Return the text of a numeric setting. A `Number` that is stored without a unit gets the unit of its field."""
+    is_bare = not isinstance(stored, str) or (is_spread(stored) and not unit_of(stored))  # Such as 150 or "100 to 200".
+    unit = field.unit if isinstance(field, Number) and is_bare else ""
+    with_all_digits = as_plain(stored) if isinstance(stored, Resolved) else stored
+    setting = _Setting(f"{field.as_typed(with_all_digits)} {unit}".strip())
+    setting.on_page = f"{field.as_typed(stored)} {unit}".strip()
     return setting
 
 
 def columns_of(model: type[Inputs]) -> Iterator[tuple[tuple[str, ...], Value, object]]:
-    """Yield the keys, the field and the default of each value that a row of this model can have."""
+    """Yield the keys, the field and the default of each value that a row of this model can have.
+
+    The keys are the path in the row, such as ("weibull", "shape"). A value in a nested model has the default None.
+    """
     for key, declared in fields_of(model).items():
         if isinstance(declared.field, Value) and key not in ("position", "collapsed"):
             yield (key,), declared.field, declared.default
@@ -152,7 +186,7 @@ def _rows_table(key: str, title: str, model: type[Inputs], rows: list[AsTyped]) 
         # The factors of a common cause mean nothing without its model, also where that is the default.
         return keys == ("model",) or any(value_at(row, keys) is not None for row in rows)
 
-    used = [column for column in columns_of(model) if is_used(column[0])]
+    used = [(keys, field, default) for keys, field, default in columns_of(model) if is_used(keys)]
 
     def cell(row: AsTyped, keys: tuple[str, ...], field: Value, default: object) -> Any:
         stored = value_at(row, keys, default)

@@ -1,4 +1,12 @@
-"""Finds a value that is far from those of similar rows, and that would fit among them if it had another unit."""
+"""Finds a value that is far from those of similar rows, and that would fit among them if it had another unit.
+
+For example, among failure rates of 2 /yr and 3 /yr, a rate of 4 /h was probably meant as 4 /yr. Values are compared as
+hours, so a rate counts as its mean time. A `row` is an index into the values.
+
+`field.usual` is the field's `UsualSpan`, if it has one. `field.doubt(value)` is a warning for a value outside that
+span, and is "" for a usual value. `LIKE_ROWS` and `CLEAR_GAP` are ratios of two values: the first is the smallest that
+is suspicious, and the second suggests by itself that hours and years were mixed up.
+"""
 
 import math
 from bisect import bisect_left
@@ -76,6 +84,7 @@ def _inverted_twins(field: Numeric, values: Sequence[object], entries: list[_Ent
         corrected, others = f"{entry.amount} {inverse}", by_unit[inverse]
         if not (found := _parse(field, corrected)) or field.doubt(corrected):
             continue
+        # The twin is the entry in the inverse unit that is nearest to the corrected value.
         after = bisect_left(others, found.hours, key=lambda other: other.hours)
         _, twin = min((_factor(other.hours, found.hours), other) for other in others[max(0, after - 1) : after + 1])
         factor = _factor(entry.hours, twin.hours)
@@ -101,6 +110,7 @@ def _outside_the_main_group(field: Numeric, values: Sequence[object], entries: l
         groups[-1].append(entry)
 
     def credibility(group: list[_Entry]) -> tuple[bool, int, float, int]:
+        """Return a key that prefers a usual group, and then a larger, a more typical and an earlier one."""
         is_usual = not all(field.doubt(values[entry.row]) for entry in group)
         typical = field.usual.typical if field.usual else 0
         distance = abs(math.log(group[len(group) // 2].hours) - math.log(typical)) if typical else 0
@@ -112,7 +122,8 @@ def _outside_the_main_group(field: Numeric, values: Sequence[object], entries: l
         nearest = main_group[0] if entry.hours < main_group[0].hours else main_group[-1]
         factor = _factor(entry.hours, nearest.hours)
         # One other row is weak evidence, unless the rows are of one kind of plant.
-        candidates = units if len(main_group) > 1 or factor >= CLEAR_GAP or gap < LIKE_ROWS else []
+        is_one_kind_of_plant = gap < LIKE_ROWS  # Only a field of such rows, as of machines, has a narrower gap.
+        candidates = units if len(main_group) > 1 or factor >= CLEAR_GAP or is_one_kind_of_plant else []
         if factor >= CLEAR_GAP and entry.unit in _HOURS_AND_YEARS:
             candidates = [*candidates, _HOURS_AND_YEARS[entry.unit]]
         if isinstance(values[entry.row], Resolved):

@@ -1,4 +1,8 @@
-"""The importer for the lines of a test plan, whose dates and relay types are written as people write them."""
+"""The importer for the lines of a test plan, whose dates and relay types are written as people write them.
+
+A *line* is a power line, and is one row of the table. Its `SIDES` are its primary and its back-up protection, each of
+which names a relay type. `RowsReader` reads the table, and calls the public methods that `_LinesReader` overrides.
+"""
 
 import datetime
 import unicodedata
@@ -62,6 +66,7 @@ class _LinesReader(RowsReader):
         self.specs["backup"] = replace(self.specs["backup"], required=self.table.has("backup"))
 
     def is_summary(self, row: Row, first_text: str, is_complete: bool) -> bool:
+        """Return whether a row is a total or a remark, which here means that it names no relay type."""
         return all(cell_at(row, column) == "" for column in self.table.columns(*SIDES))
 
     def read_rows(self) -> None:
@@ -71,6 +76,7 @@ class _LinesReader(RowsReader):
         self._settle_types()
 
     def _settle_types(self) -> None:
+        """Fill in missing back-ups, give each relay type one spelling, and note the types that are new."""
         reading = self.reading
         if reading.values and not self.table.has("backup"):
             reading.values = [line | {"backup": UNKNOWN_BACKUP} for line in reading.values]
@@ -97,6 +103,7 @@ def respelling(lines: Sequence[AsTyped], types: Sequence[str]) -> dict[str, str]
     """Return the type that each misspelt type stands for: a type of the case, or else the most frequent spelling."""
     named = Counter(line[side] for line in lines for side in SIDES if isinstance(line.get(side), str))
     preferred = [*types, *(name for name, _ in named.most_common())]
+    # In reverse, so that of several spellings the most preferred is written last, and stays.
     spellings = {_comparable(name): name for name in reversed(preferred)}
     return {name: best for name in named if name not in types and (best := spellings[_comparable(name)]) != name}
 
@@ -117,6 +124,7 @@ def _convert_dates(table: SourceTable) -> list[str]:
     """
     columns = table.columns("last_tested")
     cells = list(dict.fromkeys(cell for column in columns for cell in table.cells(column)))
+    # Both dicts are by cell: the date that a serial number stands for, and the part of a text that is a date.
     day_numbers = {
         cell: date for cell in cells if isinstance(date := date_from_number(cell), datetime.date) and date != cell
     }
@@ -124,6 +132,7 @@ def _convert_dates(table: SourceTable) -> list[str]:
     notes = []
     if undated := sorted(cell for cell in cells if isinstance(cell, str) and cell.lower() in _NO_DATE):
         notes.append(f"Read as no date of the last test: {listed(list(map(quoted, undated)))}.")
+    # A date with points, such as 3.4.2024, always has the day first, so it neither proves nor takes the order.
     order = _order_of_dates(table, [date for date in date_texts.values() if not is_written_with_points(date)], notes)
     if day_numbers:
         first = min(day_numbers, key=text_of)
@@ -149,6 +158,7 @@ def _written_date(cell: RawCell) -> str:
     if isinstance(cell, datetime.date):
         return ""
     date, rest = split_date(text_of(date_from_number(cell)))
+    # A digit directly after a date with separators is one too many, as in 2024-03-311.
     is_mistyped = rest[:1].isdigit() and not date.isdigit()
     return date if date_parts(date, DAY_FIRST) and not is_mistyped and (not rest or parse_time(rest)) else ""
 
@@ -167,11 +177,13 @@ def _order_of_dates(table: SourceTable, dates: Sequence[str], notes: list[str]) 
 
 
 def _with_century(date: str) -> str:
-    parts = date_parts(date, DAY_FIRST)
+    """Return a date with its two-digit year written in full, such as "3/4/2024" for "3/4/24"."""
+    parts = date_parts(date, DAY_FIRST)  # The year, the month and the day.
     return f"{date[:-2]}{parts[0]}" if parts and has_two_digit_year(date) else date
 
 
 def _evidence(book: Book, answers: Answers) -> Evidence:
+    """Return how sure it is that a file is a register of lines, so that the right importer is chosen for it."""
     for sheet in allowed_sheets(book, answers):
         keys = find_heading_row(sheet, COLUMNS).columns.keys()
         # A list of machines can also have a "Primary" (its fuel) and a "Failure rate".

@@ -21,6 +21,7 @@ from reliagui.report.diagrams.diagram import (
 from reliagui.report.palette import BLUE, VERMILION, Theme
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+_LEAST_READABLE_ZOOM = 0.25
 
 
 @cache
@@ -34,13 +35,13 @@ def font_family() -> str:
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
-    highlighted_keys = QFont(font_family())
-    highlighted_keys.setPixelSize(pixels)
-    highlighted_keys.setBold(bold)
-    highlighted_keys.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    new_font = QFont(font_family())
+    new_font.setPixelSize(pixels)
+    new_font.setBold(bold)
+    new_font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     # With ligatures, a search of the PDF for "field" would find nothing.
-    highlighted_keys.setFeature(QFont.Tag("liga"), 0)
-    return highlighted_keys
+    new_font.setFeature(QFont.Tag("liga"), 0)
+    return new_font
 
 
 def blend(base: str, over: str, share: float) -> QColor:
@@ -63,7 +64,8 @@ def paint_diagram(
     Given the `visible` area, it skips what lies outside a large diagram's view, and text that is too small to read.
     """
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    readable = visible is None or math.hypot(painter.transform().m11(), painter.transform().m12()) > 0.25
+    zoom = math.hypot(painter.transform().m11(), painter.transform().m12())
+    with_text = visible is None or zoom > _LEAST_READABLE_ZOOM
     shapes, links = diagram.shapes, diagram.links
     if visible is not None and len(shapes) > 100:
         left, top, right, bottom = visible.left(), visible.top(), visible.right(), visible.bottom()
@@ -84,12 +86,12 @@ def paint_diagram(
 
     for shape in shapes:
         if shape.form == "frame":
-            _paint_frame(painter, shape, theme, shape.key in highlighted_keys, readable)
+            _paint_frame(painter, shape, theme, shape.key in highlighted_keys, with_text)
     for link in sorted(links, key=is_highlighted):
         _paint_line(painter, link, ink(link), 2 if is_highlighted(link) else 1.1)
     painter.setFont(font(SMALL_FONT_PIXELS))
     for link in links:
-        if link.label_at and readable and (is_highlighted(link) or not fades_other_links):
+        if link.label_at and with_text and (is_highlighted(link) or not fades_other_links):
             width = text_width(link.label, SMALL_FONT_PIXELS) + 1
             box = QRectF(link.label_at[0] - width / 2, link.label_at[1] - 6, width, 12)
             painter.fillRect(box, QColor(theme.paper))
@@ -97,7 +99,7 @@ def paint_diagram(
             painter.drawText(box, _CENTRED, link.label)
     for shape in shapes:
         if shape.form != "frame":
-            _paint_shape(painter, shape, theme, shape.key in highlighted_keys, readable)
+            _paint_shape(painter, shape, theme, shape.key in highlighted_keys, with_text)
 
 
 def _crosses(link: Connector, left: float, top: float, right: float, bottom: float) -> bool:
@@ -118,20 +120,20 @@ def _paint_line(painter: QPainter, link: Connector, colour: QColor, width: float
         painter.drawPolygon(QPolygonF([QPointF(x, y), *wings]))
 
 
-def _paint_frame(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
+def _paint_frame(painter: QPainter, shape: Shape, theme: Theme, selected: bool, with_text: bool) -> None:
     box = QRectF(shape.x, shape.y, shape.width, shape.height)
     colour = QColor(theme.error if shape.faulty else theme.tone(BLUE) if selected else theme.muted)
     edge = colour if selected or shape.faulty else blend(theme.paper, theme.muted, 0.45)
     painter.setPen(QPen(edge, 2 if selected else 1, Qt.PenStyle.SolidLine if selected else Qt.PenStyle.DashLine))
     painter.setBrush(blend(theme.paper, colour.name(), 0.08) if selected or shape.faulty else Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(box, 5, 5)
-    if readable:
+    if with_text:
         painter.setFont(font(SMALL_FONT_PIXELS))
         painter.setPen(colour)
         painter.drawText(box.adjusted(5, 2, 0, 0), Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, shape.text)
 
 
-def _paint_shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, readable: bool) -> None:
+def _paint_shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, with_text: bool) -> None:
     box = QRectF(shape.x, shape.y, shape.width, shape.height)
     edge = theme.error if shape.faulty else theme.muted if shape.tone is None else theme.tone(shape.tone)
     fill = blend(theme.paper, edge, 0.06 if shape.tone is None else 0.2)
@@ -148,7 +150,7 @@ def _paint_shape(painter: QPainter, shape: Shape, theme: Theme, selected: bool, 
         painter.drawPath(outline)
         if shape.doubled:
             painter.strokePath(_OUTLINES[shape.form](box.adjusted(3, 3, -3, -3)), QPen(QColor(edge), 1))
-    if readable and (shape.text or shape.detail):
+    if with_text and (shape.text or shape.detail):
         text_height = LINE_HEIGHT * (shape.text.count("\n") + 1) if shape.text else 0
         detail_height = (LINE_HEIGHT - 3) * (shape.detail.count("\n") + 1) if shape.detail else 0
         top = box.center().y() - (text_height + detail_height) / 2

@@ -5,6 +5,8 @@ the members' probabilities (`split_probability`), and a block diagram from their
 the members differ, the share is of the smallest, so that no member is left with a negative remainder.
 
 q is the probability of being failed, and r is 1 − q. h is the hazard rate, and H its integral, the cumulative hazard.
+`Law.at` and `Law.between_tests` return three rows, with a column for each time: q, r and the failure flow, which is the
+expected number of failures per hour. `recovery` is the flow of repairs, and `hazards` returns the two rows H and h.
 
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 6.
 """
@@ -140,8 +142,9 @@ class Remainder(Law):
     @staticmethod
     def _minus(whole: Floats, common: Floats) -> Floats:
         # With a Weibull shape below 1 both flows are infinite at time 0, and their difference has no value.
+        (q, r, flow), (common_q, _, common_flow) = whole, common
         with np.errstate(invalid="ignore"):
-            return np.array([np.maximum(whole[0] - common[0], 0), whole[1] + common[0], whole[2] - common[2]])
+            return np.array([np.maximum(q - common_q, 0), r + common_q, flow - common_flow])
 
 
 def split_probability(members: Sequence[Law], beta: float) -> tuple[Law, list[Law]]:
@@ -193,11 +196,12 @@ class HazardShare(Unrepaired):
         for start, stop, smallest in _periods_of_smallest_hazard(self.members):
             inside = np.append(start, np.clip(times, start, stop))
             cumulative, hazard = _hazards_since(smallest, inside)
-            if self.own in (None, smallest):
+            if self.own in (None, smallest):  # The common event, or the member that is the smallest in this period.
                 share = self.beta if self.own is None else 1 - self.beta
                 cumulative, hazard = share * cumulative, share * hazard if share else np.zeros_like(hazard)
             elif self.own:
                 whole, rate = _hazards_since(self.own, inside)
+                # A Weibull law caps H near exp(LARGEST_LOG), and the difference of two capped values would be wrong.
                 is_capped = whole > math.exp(LARGEST_LOG - 1)
                 cumulative = np.where(is_capped, whole, np.maximum(whole - self.beta * cumulative, 0))
                 hazard = np.maximum(rate - self.beta * np.where(np.isinf(rate), 0, hazard), 0)

@@ -1,4 +1,12 @@
-"""The draws of one case: by its kind's fast paths where they apply, and otherwise by one ordinary solve each."""
+"""The draws of one case: by its kind's fast paths where they apply, and otherwise by one ordinary solve each.
+
+- A *draw* is one Monte Carlo sample of all the uncertain inputs. The parameters `draw` and `draws` are their numbers.
+- A *fast path* (`studies.draws.FastPath`) solves many draws with array operations. It is built from the ordinary result
+  of one draw, its `example`.
+- The `key` of a figure is a str for a key figure, such as "lole_h", and any other hashable value for a curve.
+- The *pattern* of a draw says which of its uncertain inputs are exactly 0 or 100 %, as the bytes of an array of flags.
+- `UncertaintySources` is false if nothing in the case is uncertain. Every draw then has the case's own result.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +59,7 @@ class CaseDraws:
         """The lowest and the highest amount of each field with which the case is known to be valid."""
 
     def is_fast(self, key: Hashable) -> bool:
-        """Return whether a fast path is expected to give a figure, judged from the medians.
+        """Return whether a fast path is expected to compute a figure or to find it constant, judged from the medians.
 
         This decides how many draws are taken in one step, and never their values.
         """
@@ -83,16 +91,16 @@ class CaseDraws:
             ]
         )
         # An input that is exactly 0 or 100 % can change the shape of the model, so such draws form their own group.
-        edges = np.vstack([values == 0, values[self._is_share] == 1])
-        groups: dict[bytes, list[int]] = {}
+        is_at_limit = np.vstack([values == 0, values[self._is_share] == 1])
+        groups: dict[bytes, list[int]] = {}  # The valid draws of each pattern, as columns of `amounts`.
         for column in np.flatnonzero(self._are_valid(amounts)).tolist():
-            groups.setdefault(edges[:, column].tobytes(), []).append(column)
+            groups.setdefault(is_at_limit[:, column].tobytes(), []).append(column)
         figures: dict[Any, list[Any]] = {key: [None] * len(draws) for key in readers}
         for pattern, columns in groups.items():
-            numbers = [draws[column] for column in columns]
+            draw_numbers = [draws[column] for column in columns]
             batch = Draws(len(columns), dict(zip(self._locations, values[:, columns], strict=True)))
-            found = self._by_fast_paths(self._paths_for(pattern, numbers[0]), readers, batch)
-            found |= self.one_by_one({key: readers[key] for key in readers if key not in found}, numbers)
+            found = self._by_fast_paths(self._paths_for(pattern, draw_numbers[0]), readers, batch)
+            found |= self.one_by_one({key: readers[key] for key in readers if key not in found}, draw_numbers)
             for key, group_figures in found.items():
                 for column, figure in zip(columns, group_figures, strict=True):
                     figures[key][column] = figure
@@ -133,6 +141,7 @@ class CaseDraws:
 
     @cached_property
     def _expected_paths(self) -> list[FastPath[Any]]:
+        """The fast paths built from the result at the medians. They only predict, and never solve a draw."""
         return [path(self.sources.result, self._locations) for path in self._covering_paths]
 
     @cached_property
@@ -228,6 +237,7 @@ def _is_same(curve: Any, other: Any) -> bool:
 
 
 def _path_for(key: Hashable, paths: Sequence[FastPath[Any]]) -> FastPath[Any] | None:
+    """Return the first path that gives a figure. Asking a path may be refused, and there is then none."""
     try:
         return next((path for path in paths if path.is_constant(key) or key in path.keys), None)
     except Refusal:

@@ -30,9 +30,9 @@ from reliagui.studies.kinds import kind_of
 Key = tuple[Hashable, ...]
 """The identifier of a variate, or of an uncertain link. Equal keys get the same draws. A key has one of these layouts:
 
-- A range in a field: (kind, case name, *location), such as ("test_interval", "Relay", "failure").
-- A range in a row of a table: (kind, case name, table, row name, occurrence, *location in the row), such as
-  ("station", "North", "machines", "G1", 1, "repair"). The occurrence is 2 for the second row with that name.
+- A range in a field: (kind, case name, location), such as ("test_interval", "Relay", ("primary", "failure")).
+- A range in a row of a table: the same, but the location has the row's name and occurrence in place of its number, as
+  in ("station", "North", ("machines", "G1", 1, "repair")). The occurrence is 2 for the second row with that name.
 - A range in a named value: (VALUES, name).
 - A variate of a record: (kind, case name, *its key in `SamplingDistribution.variates`), such as
   ("life_data", "Pumps", "shape").

@@ -20,7 +20,9 @@ class RowTimes:
     """When each row starts, in seconds. Each array has an element for each row."""
 
     local: Integers
+    """The times on the local clock, which may change for summer time."""
     step: int
+    """The length of one step of the load. See `usual_step`."""
     is_dated: bool = True
     """Whether the times are those of the calendar. If not, only their differences mean anything."""
     universal: Integers | None = None
@@ -37,6 +39,7 @@ class RowTimes:
         """Numbers that are equal for the rows that the table puts at the same time."""
         if self.universal is not None:
             return self.universal
+        # Doubling leaves room for a flag, so that the two passes through a repeated hour get different numbers.
         return self.local if self.second_pass is None else 2 * self.local + self.second_pass
 
 
@@ -44,9 +47,12 @@ def to_whole_minutes(times: Integers) -> Integers:
     """Return the times rounded to minutes where they miss them slightly, and with 23:59 as the end of its day."""
     moments = distinct(times)
     steps = np.diff(moments)
-    if (moments % 60).any() and len(steps) and (np.ptp(steps) or steps[0] % 60 == 0):
+    # Times that are all 90 s apart, for example, are meant to lie between the minutes, and are not rounded.
+    has_even_step_in_seconds = len(steps) > 0 and np.ptp(steps) == 0 and steps[0] % 60 != 0
+    if (moments % 60).any() and len(steps) and not has_even_step_in_seconds:
         rounded = (times + 30) // 60 * 60
-        times = rounded if len(distinct(rounded)) == len(moments) else times
+        if len(distinct(rounded)) == len(moments):  # Rounding must not merge two times.
+            times = rounded
     # 23:59 becomes midnight only if all the other times are multiples of 5 minutes.
     is_day_end = times % DAY == DAY - 60
     if is_day_end.any() and not (times[~is_day_end] % 300).any() and not is_day_end.all():
@@ -57,8 +63,9 @@ def to_whole_minutes(times: Integers) -> Integers:
 def usual_step(times: Integers, lengths: Integers | None = None) -> int | None:
     """Return the most frequent step in seconds, or a finer one that part of the table has.
 
-    A finer step counts if it makes up a fifth of the steps or has a long run. A single time without a length gives
-    None.
+    A finer step counts if it makes up a fifth of the steps or has a long run, and if it divides the most frequent
+    step. Failing that, the most frequent of the `lengths` counts if it divides that step: rows that last 15 minutes and
+    start an hour apart have a step of 15 minutes. A single time without a length gives None.
     """
     steps = np.diff(distinct(times))
     length = 0 if lengths is None else max(0, mode(lengths))

@@ -1,6 +1,17 @@
 """Finds the columns that tell the time. Dates are known by their cells, and plain numbers by their headings.
 
-A part is a column of plain numbers that gives one part of the time, such as the year, the hour or the period.
+A part is a column of plain numbers that gives one part of the time, such as the year, the hour or the period. A
+period is the number of a step within its day, and an index is the number of a row in the whole table.
+
+These layouts are recognised. The right side gives the fields of `TimeColumns` that are set:
+
+    2024-03-01 13:00            stamp
+    2024-03-01 | 13:00          stamp, time_of_day
+    2024-03-01 | Hour 14        stamp, parts {"hour"}; likewise with "minute" or "period"
+    Year | Month | Day | Hour   parts {"year", "month", "day", "hour"}
+    1, 2, 3, … without dates    parts {"index"}
+
+Columns are counted from 0. A column is judged by a sample of its cells.
 """
 
 import datetime
@@ -8,6 +19,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 from reliagui.core.dates import DAY, month_number
 from reliagui.core.problems import quoted
@@ -21,8 +33,11 @@ from reliagui.files.tables.questions import Answers, Unanswered
 COUNTER = re.compile(r"(?:[a-z]{1,6}[ _]?)?(\d{1,7}(?:[.,]\d+)?)(?: ?h|[abx*]| ?dst|\s?-\s?\d\d?)?", re.IGNORECASE)
 """A cell that counts hours or periods, such as 7, HE07, 6-7, or 02X for the hour that is repeated."""
 ENDING = re.compile(r"end(ing|ed|e|time)?\b|\bend|\b(he|to|bis|until|fin)\b")
+"""Words in a heading that say that its times are the ends of the steps. "HE" is "hour ending"."""
 BEGINNING = re.compile(r"start|begin|\b(hb|from|von|anfang|d[ée]but)\b")
+"""Words in a heading that say that its times are the starts of the steps. "HB" is "hour beginning"."""
 _UNIVERSAL = re.compile(r"(utc|gmt)(?! ?[+-] ?0?[1-9]|.bst)", re.IGNORECASE)
+"""A heading that says UTC. "UTC+1" and "GMT/BST" are local times, and do not match."""
 _AT_GREENWICH = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|\+00:?00)$")
 _TIME_NAMES = re.compile(r"time|date|datum|zeit|fecha|stamp|epoch|\b(mtu|when|ts|ds|dt|data)\b")
 _PUBLICATION_TIME = re.compile(r"updat|creat|publish|modif|chang|issue|retriev|\brun\b|version")
@@ -39,6 +54,10 @@ _PARTS = {
     r"( ?(id|no|number))?",
     "index": r"index|no|nr|#|t|time|step|time ?step",
 }
+"""The headings of each part, as a regular expression for `Heading.whole`."""
+_PARTS_WITHIN_DAY = ("hour", "minute", "period")
+_FEWEST_STEPS_A_DAY, _MAX_STEPS_A_DAY = 23, 300
+"""A day has 23 hours when summer time begins, and 300 steps of five minutes when it ends."""
 
 
 @dataclass
@@ -53,15 +72,44 @@ class TimeColumns:
     universal: int | None = None
     """The same moments in UTC, beside local ones."""
     zone: int | None = None
+    """The time zone or the offset from UTC of each row."""
     parts: dict[str, int] = field(default_factory=dict)
     """Columns of plain numbers, by their names in _PARTS."""
     unused: list[int] = field(default_factory=list)
-    """Further dates and times, which are then neither loads nor zones."""
+    """Further dates and times, which are then neither loads nor load zones. It may include used columns."""
 
     @property
     def used(self) -> list[int]:
         columns = (self.stamp, *self.parts.values(), self.time_of_day, self.end, self.universal, self.zone)
         return [column for column in columns if column is not None]
+
+
+class _Rank(NamedTuple):
+    """A sort key that puts first the column that best gives the local start of a step. False is better."""
+
+    is_publication_time: bool
+    """Whether it says when the row was published or updated, and not when the load occurred."""
+    is_constant: bool
+    is_universal: bool
+    is_end: bool
+
+    @property
+    def grave_faults(self) -> tuple[bool, bool]:
+        """The faults that suggest that the column does not give the time of the load at all."""
+        return self.is_publication_time, self.is_constant
+
+
+class _Candidates(NamedTuple):
+    """The columns whose cells are dates or times. The first three lists are sorted by `_Rank`, the best first."""
+
+    datetimes: list[int]
+    """Dates with a time of day that varies."""
+    dates: list[int]
+    """Dates without a time of day, or with one that is always the same, such as 00:00."""
+    clock_times: list[int]
+    """Times of day that vary, without a date."""
+    every_column: list[int]
+    """All the columns with dates or times, including those that are in none of the other lists."""
 
 
 def is_universal(table: LoadTable, column: int) -> bool:
@@ -91,57 +139,72 @@ def time_columns(table: LoadTable, answers: Answers, loads: Collection[int]) -> 
     is_chosen = bool(chosen or answers.column_keys)
     columns = sorted(chosen) if is_chosen else [column for column in range(len(table.headings)) if column not in loads]
     samples = {column: _sample(table, column, is_chosen) for column in columns}
-    with_dates = [column for column in columns if _mostly(samples[column], has_date)]
-    with_times = [column for column in columns if _mostly(samples[column], lambda c: time_of_day(c) is not None)]
-    found = TimeColumns(unused=[*with_dates, *with_times])
+    datetimes, dates, clock_times, dated_or_timed = _candidates(table, samples)
+    found = TimeColumns(unused=list(dated_or_timed))
+    other_columns = [column for column in columns if column not in dated_or_timed]
+    parts = _parts(table, other_columns, samples)
+    within_day = {key: parts[key] for key in _PARTS_WITHIN_DAY if key in parts}
+    date_parts = {key: column for key, column in parts.items() if key not in (*_PARTS_WITHIN_DAY, "index")}
 
-    def time_varies(column: int) -> bool:
-        return len({time_of_day(cell) for cell in samples[column]}) > 1
-
-    def rank(column: int) -> tuple[bool, ...]:
-        """Return a sort key that puts first the column that best gives the local start of a step.
-
-        It says whether the column is a time of publication, is constant, is in UTC, and holds ends.
-        """
-        name = table.headings[column].whole
-        is_constant = len(set(samples[column])) == 1
-        return bool(_PUBLICATION_TIME.search(name)), is_constant, is_universal(table, column), _is_end(name)
-
-    with_dates.sort(key=rank)
-    # A column is passed over if it is a time of publication or a constant while a better column of dates is not.
-    datetime_columns = [
-        c for c in with_dates if c in with_times and time_varies(c) and rank(c)[:2] <= rank(with_dates[0])[:2]
-    ]
-    date_only_columns = [column for column in with_dates if not (column in with_times and time_varies(column))]
-    clock_times = sorted(
-        (column for column in with_times if column not in with_dates and time_varies(column)), key=rank
-    )
-    parts = _parts(table, [column for column in columns if column not in found.unused], samples)
-
-    local_datetimes = [column for column in datetime_columns if not is_universal(table, column)]
-    within_day = {key: parts[key] for key in ("hour", "minute", "period") if key in parts}
-    if local_datetimes or (datetime_columns and not (date_only_columns and (clock_times or within_day))):
-        found.stamp = datetime_columns[0]
-        found.end = _end_beside(table, datetime_columns)
+    # One column with the date and the time is best, except that separate columns are preferred to one in UTC.
+    has_local_datetime = any(not is_universal(table, column) for column in datetimes)
+    has_separate_date_and_time = bool(dates and (clock_times or within_day))
+    if has_local_datetime or (datetimes and not has_separate_date_and_time):
+        found.stamp = datetimes[0]
+        found.end = _end_beside(table, datetimes)
     else:
-        found.stamp = date_only_columns[0] if date_only_columns else None
-        found.time_of_day = clock_times[0] if clock_times else None
-        found.end = _end_beside(table, clock_times)
-        date_parts = {key: column for key, column in parts.items() if key not in (*within_day, "index")}
-        found.parts = ({} if date_only_columns else date_parts) | ({} if clock_times else within_day)
-        if not (clock_times or within_day):
-            spare = [column for column in columns if column not in (*found.unused, *date_parts.values())]
-            day_column = date_only_columns[0] if date_only_columns else date_parts.get("day")
+        if dates:
+            found.stamp = dates[0]
+        else:
+            found.parts |= date_parts
+        if clock_times:
+            found.time_of_day, found.end = clock_times[0], _end_beside(table, clock_times)
+        elif within_day:
+            found.parts |= within_day
+        else:
+            spare = [column for column in other_columns if column not in date_parts.values()]
+            day_column = dates[0] if dates else date_parts.get("day")
             days = set() if day_column is None else set(samples[day_column])
             found.parts |= _unnamed_counter(table, spare, parts, days, is_chosen)
     if found.stamp is not None and not is_universal(table, found.stamp):
-        found.universal = next((column for column in datetime_columns if is_universal(table, column)), None)
+        found.universal = next((column for column in datetimes if is_universal(table, column)), None)
     if found.stamp is not None:
         found.zone = next((column for column in columns if _is_time_zone(table, column)), None)
     found.unused += parts.values()
     if not (found.used or answers.as_hourly or answers.load_step):
         _refuse_unread_times(table, columns, is_chosen)
     return found
+
+
+def _candidates(table: LoadTable, samples: dict[int, Sequence[RawCell]]) -> _Candidates:
+    """Classify the columns by whether their cells are dates, times of day, or both. `samples` is by column."""
+    with_dates = [column for column in samples if _mostly(samples[column], has_date)]
+    with_times = [column for column in samples if _mostly(samples[column], lambda c: time_of_day(c) is not None)]
+    with_varying_times = [column for column in with_times if len(set(map(time_of_day, samples[column]))) > 1]
+
+    def rank(column: int) -> _Rank:
+        name = table.headings[column].whole
+        is_constant = len(set(samples[column])) == 1
+        return _Rank(bool(_PUBLICATION_TIME.search(name)), is_constant, is_universal(table, column), _is_end(name))
+
+    ranked_dates = sorted(with_dates, key=rank)
+    return _Candidates(
+        # A column is passed over if it has graver faults than the best column of dates.
+        datetimes=[
+            column
+            for column in ranked_dates
+            if column in with_varying_times and rank(column).grave_faults <= rank(ranked_dates[0]).grave_faults
+        ],
+        dates=[column for column in ranked_dates if column not in with_varying_times],
+        clock_times=sorted((column for column in with_varying_times if column not in with_dates), key=rank),
+        every_column=[*with_dates, *with_times],
+    )
+
+
+def _is_headed_as_load(table: LoadTable, column: int) -> bool:
+    """Return whether a heading has the unit or the name of a load."""
+    heading = table.headings[column]
+    return bool(unit_of_heading(heading) or LOAD_NAMES.search(heading.whole))
 
 
 def _mostly(sample: Sequence[RawCell], is_so: Callable[[RawCell], object]) -> bool:
@@ -151,7 +214,10 @@ def _mostly(sample: Sequence[RawCell], is_so: Callable[[RawCell], object]) -> bo
 
 
 def _sample(table: LoadTable, column: int, is_chosen: bool) -> Sequence[RawCell]:
-    """Return a sample of a column in which numbers remain only if they could be times."""
+    """Return a sample of a column in which numbers remain only if they could be times.
+
+    `is_chosen` says, here and below, that the user chose the columns of the time, so that their headings do not matter.
+    """
     heading, sample = table.headings[column], table.sample(column)
     is_named = is_chosen or bool(_TIME_NAMES.search(heading.whole))
     is_numbers = _mostly(
@@ -159,7 +225,7 @@ def _sample(table: LoadTable, column: int, is_chosen: bool) -> Sequence[RawCell]
     )
     if not is_numbers:
         return sample
-    if not is_chosen and (unit_of_heading(heading) or LOAD_NAMES.search(heading.whole)):
+    if not is_chosen and _is_headed_as_load(table, column):
         return []
     if is_named:
         return stamp_cells(table, column, sample)
@@ -191,8 +257,9 @@ def _parts(table: LoadTable, columns: Sequence[int], samples: dict[int, Sequence
         if key == "month" and key in parts:
             key = "minute"  # A second "mm" is the minute.
         is_months = key == "month" and _mostly(texts, lambda text: month_number(str(text)))
-        is_zeros = key in ("period", "minute") and len(set(texts)) == 1 and "hour" in parts
-        if key and not is_zeros and (is_months or _mostly(texts, lambda text: COUNTER.fullmatch(str(text)))):
+        # Beside the hour, a minute or a period that never changes says nothing.
+        is_redundant = key in ("period", "minute") and len(set(texts)) == 1 and "hour" in parts
+        if key and not is_redundant and (is_months or _mostly(texts, lambda text: COUNTER.fullmatch(str(text)))):
             parts.setdefault(key, column)
     if "day" not in parts:
         # A month or a year by itself places no step.
@@ -209,29 +276,31 @@ def _unnamed_counter(
     recognised by heading, and `dates` are the distinct dates in the sample.
     """
     for column in spare:
-        heading = table.headings[column]
-        if len(table.headings) == 1 or (
-            not is_chosen and (unit_of_heading(heading) or LOAD_NAMES.search(heading.whole))
-        ):
+        if len(table.headings) == 1 or (not is_chosen and _is_headed_as_load(table, column)):
             continue
         texts = [text_of(cell_at(row, column)) for row in table.rows[:3000]]
         numbers = {int(text) for text in texts if text.isascii() and text.isdigit()}
+        is_headed_as_index, is_chosen_counter = column == parts.get("index"), is_chosen and bool(numbers)
         if dates:
-            counts_steps_of_day = (
-                bool(numbers) and numbers - {0} == set(range(1, max(numbers) + 1)) and 23 <= max(numbers) <= 300
-            )
-            if not counts_steps_of_day and heading.whole == "time" and column == parts.get("index"):
+            counts_steps_of_day = _could_count_steps_of_day(numbers)
+            # Beside dates, other numbers under the heading "Time" are taken as hours.
+            if not counts_steps_of_day and is_headed_as_index and table.headings[column].whole == "time":
                 return {"hour": column}
-            is_cycle = len(numbers) < len(texts) or len(dates) == 1
-            if (counts_steps_of_day and is_cycle) or (is_chosen and numbers):
+            # Numbers that never repeat may only number the rows, unless the table has just one day.
+            restarts_each_day = len(numbers) < len(texts) or len(dates) == 1
+            if (counts_steps_of_day and restarts_each_day) or is_chosen_counter:
                 return {"period": column}
-        elif (
-            column == parts.get("index")
-            or (is_chosen and numbers)
-            or (column == 0 and texts[:3] in (["0", "1", "2"], ["1", "2", "3"]))
-        ):
-            return {"index": column}
+        else:
+            numbers_the_rows = column == 0 and texts[:3] in (["0", "1", "2"], ["1", "2", "3"])
+            if is_headed_as_index or is_chosen_counter or numbers_the_rows:
+                return {"index": column}
     return {}
+
+
+def _could_count_steps_of_day(numbers: set[int]) -> bool:
+    """Return whether the numbers run without a gap from 0 or 1 to a likely number of steps in a day, such as 48."""
+    highest = max(numbers, default=0)
+    return _FEWEST_STEPS_A_DAY <= highest <= _MAX_STEPS_A_DAY and numbers - {0} == set(range(1, highest + 1))
 
 
 def _is_time_zone(table: LoadTable, column: int) -> bool:
@@ -243,10 +312,9 @@ def _refuse_unread_times(table: LoadTable, columns: Sequence[int], is_chosen: bo
     """Ask for the step if a column seems to hold times that cannot be read. Taking its rows as hours could be wrong."""
     for column in columns:
         sample, heading = [text_of(cell) for cell in table.sample(column)], table.headings[column]
-        is_named = _TIME_NAMES.search(heading.whole) and not (
-            LOAD_NAMES.search(heading.whole) or unit_of_heading(heading)
-        )
-        is_text = _mostly(sample, lambda text: re.search(r"\d\D+\d+\D+\d", str(text)) and ":" in str(text))
-        if len(set(sample)) > 1 and len(table.headings) > 1 and (is_chosen or is_named or is_text):
+        is_named = _TIME_NAMES.search(heading.whole) and not _is_headed_as_load(table, column)
+        # Three groups of digits and a colon, as in a date and time of an unknown format.
+        looks_like_time = _mostly(sample, lambda text: re.search(r"\d\D+\d+\D+\d", str(text)) and ":" in str(text))
+        if len(set(sample)) > 1 and len(table.headings) > 1 and (is_chosen or is_named or looks_like_time):
             cause = f"{quoted(sample[0])} is not read as a time; choose the step that each row stands for"
             raise Unanswered(questions.step(table.answers), cause, table.place(column))

@@ -1,4 +1,8 @@
-"""The column for each field of a row: the headings that it usually has, and the checks of its unit and its cells."""
+"""The column for each field of a row: the headings that it usually has, and the checks of its unit and its cells.
+
+Headings are matched in lower case, with spaces for punctuation. For "MTTR (h)", `Heading.name` is "mttr", `unit` is "h"
+and `whole` is "mttr h". The *fit* of a heading is a score from 0 (no match) to BEST_FIT, and the best fit wins.
+"""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +24,7 @@ _NAME_OF_RATE = re.compile(r"λ|lambda|μ|mu|.*\b(rate|rates|frequency|intensity
 _NAME_OF_TIME = re.compile(r".*\b(mtt[fr]|mtbf|mdt|time|duration)\b.*")
 _RELAY = r"( prot(ection|n)?)?( relay)?( type| model)?"
 
-# By key, from the most specific name to the least.
+# By the key of a field, regular expressions for the whole of `Heading.name`, from the most specific to the least.
 # Columns that match the same pattern are all read, and their values must agree.
 _USUAL_HEADINGS: dict[str, Sequence[str]] = {
     "name": (
@@ -100,6 +104,7 @@ _EXCLUDED_WORDS: dict[str, str] = {
     "repair": _OTHER_OUTAGES,
     "forced_outage_rate": f"{_OTHER_OUTAGES}|min",
 }
+"""By the key of a field, the words that rule a heading out, such as "planned" in "planned outage rate"."""
 _BEFORE_MEGAWATTS = {
     "max": 10,
     "maximum": 10,
@@ -205,6 +210,12 @@ def may_be_running_number(table: SourceTable, column: int) -> bool:
     return always_rises(amounts) and (len(amounts) > 3 or amounts == [1, 2, 3][: len(amounts)])
 
 
+def _needs_unit(text: str) -> bool:
+    """Return whether a text is a number without a unit. A zero, such as "0.00", needs none."""
+    digits, unit = split_number(text) or ("", "")
+    return not unit and bool(digits.strip("0.,"))
+
+
 def unit_problem(table: SourceTable, column: int, spec: FieldColumn) -> str:
     """Return why the user has to give a column's unit, or "" if the unit is clear."""
     name, written = table.headings[column].name, table.reading.units[column]
@@ -220,8 +231,7 @@ def unit_problem(table: SourceTable, column: int, spec: FieldColumn) -> str:
     if not isinstance(spec.field, Rate | Time):
         return ""
     is_named_as_rate, is_named_as_time = _NAME_OF_RATE.fullmatch(name), _NAME_OF_TIME.fullmatch(name)
-    numbers = map(split_number, _sample_values(table, column))
-    if not unit and any(number and not number[1] and number[0].strip("0.,") for number in numbers):
+    if not unit and any(map(_needs_unit, _sample_values(table, column))):
         if name == "outage rate":
             return "it has no unit; give it one, such as /yr or /h, or p.u. for a fraction"
         if (is_named_as_time or isinstance(spec.field, Time) or spec.key == "repair") and not is_named_as_rate:

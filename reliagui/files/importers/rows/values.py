@@ -1,6 +1,9 @@
 """Turns one row of a table into the row of a case, as if its cells had been typed into the window.
 
 Columns that give the same rate, such as an MTTF beside a failure rate, must agree within their written digits.
+
+A `cell` is what the table holds, such as 50 under the heading "MTTR (h)". Its `stored` form is what the case holds,
+here "50 h". A `spec` is the `FieldColumn` that says which field a column fills, and a `column` is its position.
 """
 
 import datetime
@@ -61,8 +64,12 @@ class WrittenValue(NamedTuple):
 
     @property
     def span(self) -> tuple[float, float]:
-        """The lowest and the highest `rate` that lie in its range, or that would be written with its digits."""
+        """The lowest and the highest `rate` that lie in its range, or that would be written with its digits.
+
+        For example, 0.02 /h has the span 0.015 to 0.025, and 50 h has the span 1/50.5 to 1/49.5.
+        """
         amount = self.quantity.amount
+        # Half a unit of the last written digit.
         half = Decimal(5).scaleb(int(amount.as_tuple().exponent) - 1) if amount else 0
         spread = read_range(self.stored) if self.is_range else Range(amount - half, amount + half, self.quantity.unit)
         low, high = (float(end) * float(size_of(spread.unit)) for end in (spread.low, spread.high))
@@ -93,19 +100,27 @@ def most_exact(
     """
     if not entries:
         return None
-    entries = sorted(entries, key=lambda e: ("mtbf" in e.heading.lower(), (e.span[1] - e.span[0]) / (e.rate or 1)))
-    best = entries[0]
-    for other in entries[1:]:
-        span_as_mtbf = (
-            (1 / (1 / rate + 1 / repair.rate) if rate else 0 for rate in best.span)
-            if repair and repair.rate
-            else best.span
-        )
-        low, high = span_as_mtbf
-        if not overlap(best.span, other.span) and not overlap((low, high), other.span):
+
+    def preference(entry: WrittenValue) -> tuple[bool, float]:
+        """Return a sort key that puts an MTBF last, and otherwise the smallest relative span first."""
+        low, high = entry.span
+        return "mtbf" in entry.heading.lower(), (high - low) / (entry.rate or 1)
+
+    entries = sorted(entries, key=preference)
+    best, *others = entries
+    for other in others:
+        if not overlap(best.span, other.span) and not overlap(_span_as_mtbf(best, repair), other.span):
             complain(f"{best} contradicts {other}")
             return None
     return next((entry for entry in entries if entry.is_range), best)
+
+
+def _span_as_mtbf(failure: WrittenValue, repair: WrittenValue | None) -> tuple[float, float]:
+    """Return the span of 1/MTBF, where MTBF = MTTF + MTTR. Without a repair time it is the span of the failure rate."""
+    if not repair or not repair.rate:
+        return failure.span
+    low, high = (1 / (1 / rate + 1 / repair.rate) if rate else 0 for rate in failure.span)
+    return low, high
 
 
 @dataclass
@@ -171,11 +186,11 @@ class RowParser:
         try:
             stored, quantity = self.parse_cell(parsed, cell, column, spec)
             if quantity and spec.key in OUTAGE_KEYS:
-                if quantity.amount:
+                if quantity.amount:  # A zero is checked by `_check_complete`, if `take_outages` keeps it.
                     spec.field.read(stored)
                 parsed.outages[spec.key].append(WrittenValue(table.headings[column].text, quantity, stored))
                 return
-            spec.field.read(stored)
+            spec.field.read(stored)  # It is called only to refuse a bad value.
         except Refusal as refusal:
             if self.is_lookup_failure(cell, spec):
                 parsed.lacks(str(refusal), table.place(column))
@@ -185,6 +200,7 @@ class RowParser:
         if spec.key == "name":
             stored = " ".join(str(stored).split())
         elif (earlier := value_at(parsed.typed, spec.location, stored)) != stored:
+            # An earlier column has given this field another value.
             other = table.place(next(iter(table.columns(spec.key)), column))
             parsed.contradicts(f"{quoted(stored)} contradicts {quoted(earlier)} in {other}", table.place(column))
             stored = ""
@@ -230,7 +246,7 @@ class RowParser:
     def _stored(self, cell: RawCell, column: int, spec: FieldColumn) -> tuple[object, Quantity | None]:
         """Return the result of `parse_cell`: the cell as the case stores it, and its quantity or None."""
         field = spec.field
-        scale, unit = split_scale(self.table.reading.units[column])
+        _, unit = split_scale(self.table.reading.units[column])
         if isinstance(field, Numeric) and (ends := split_range(cell)):
             text = range_text(*(self._stored(end, column, spec)[0] for end in ends))
             field.check_range(text)
@@ -239,28 +255,36 @@ class RowParser:
             cell = _as_duration(cell, unit)
         if isinstance(field, Rate | Time | Share) and isinstance(cell, datetime.date):
             raise Refusal(f'{quoted(cell)} is a date; a spreadsheet turns 1-4 into one, so write a range as "1 to 4"')
-        if not isinstance(field, Numeric) or not (
-            isinstance(field, Rate | Time | Share | Number) or looks_numeric(cell)
-        ):
-            if isinstance(field, Numeric) and text_of(cell).startswith("#"):
+        if not isinstance(field, Numeric):
+            return field.from_typing(text_of(cell), "%" if unit == "%" else ""), None
+        # Any other numeric field may also hold text, such as a formula.
+        if not isinstance(field, Rate | Time | Share | Number) and not looks_numeric(cell):
+            if text_of(cell).startswith("#"):
                 self.table.number_readers[column].read(cell)  # This refuses it as a spreadsheet's error.
-            return field.from_typing(text_of(cell), "%" if unit == "%" and not isinstance(field, Numeric) else ""), None
-        # A unit in the cell goes before the unit of its column.
-        written = self.table.number_readers[column].read(cell)
-        amount, unit = (
-            (written.amount, written.unit) if written.unit else (written.amount * scale, "" if unit == "p.u." else unit)
-        )
+            return field.from_typing(text_of(cell), ""), None
+        return self._stored_number(cell, column, field)
+
+    def _stored_number(self, cell: RawCell, column: int, field: Numeric) -> tuple[object, Quantity | None]:
+        """Return the result of `parse_cell` for one number. A unit in the cell overrides the unit of its column."""
+        reader = self.table.number_readers[column]
+        written = reader.read(cell)
+        if written.unit:
+            amount, unit = written.amount, written.unit
+        else:
+            scale, column_unit = split_scale(self.table.reading.units[column])
+            amount, unit = written.amount * scale, "" if column_unit == "p.u." else column_unit
         if isinstance(field, Number):
             if unit in POWER_UNITS:
                 if field.unit == "MW":
                     amount *= POWER_UNITS[unit]
                 unit = ""
             return field.from_typing(f"{plain(float(amount), 15)} {unit}".rstrip()), None
-        parts = split_number(cell) if isinstance(cell, str) and written.unit else None
-        if parts and not (
-            has_two_readings(parts[0]) and (self.table.number_readers[column].mark == "," or "," in parts[0])
-        ):
-            return cell, Quantity(amount, unit)  # The field reads this text in the same way, so it stays as written.
+        if isinstance(cell, str) and written.unit and (number_and_unit := split_number(cell)):
+            digits, _ = number_and_unit
+            # The field does not know the table's decimal mark. It would refuse "1,200", and take "1.200" as 1.2.
+            needs_decimal_mark = has_two_readings(digits) and (reader.mark == "," or "," in digits)
+            if not needs_decimal_mark:
+                return cell, Quantity(amount, unit)  # The field reads it in the same way, so it stays as written.
         return field.from_typing(plain(float(amount), 15), unit), Quantity(amount, unit)
 
 
@@ -283,6 +307,8 @@ def _as_duration(cell: RawCell, unit: str) -> RawCell:
         seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
     else:
         return cell
-    # Whole quarters of an hour are given in hours, whole minutes in minutes, and the rest in seconds.
-    size, name = next((size, name) for size, name in ((900, "h"), (60, "min"), (1, "s")) if not seconds % size)
-    return Quantity(Decimal(seconds) / (3600 if name == "h" else size), name)
+    if seconds % (15 * 60) == 0:  # Whole quarters of an hour are short decimals, such as 8.25 h.
+        return Quantity(Decimal(seconds) / 3600, "h")
+    if seconds % 60 == 0:
+        return Quantity(Decimal(seconds) / 60, "min")
+    return Quantity(Decimal(seconds), "s")

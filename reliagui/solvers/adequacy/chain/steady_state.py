@@ -23,18 +23,22 @@ _ALWAYS_ELIMINATE_STATES = 300
 _CAN_ELIMINATE_STATES = 6000
 _LAST_RESORT_STATES = 12_000
 _KEEP_TRANSITIONS_UP_TO = 2**18
+"""The number of states up to which an iteration keeps the transitions in memory."""
 _LONG_SIDE = 12
+"""A chain is deep if a side of its box has more states than this."""
 # The cross-sections of the box, in states, up to which a sparse LU is used. See `ChainShape`.
 _LU_FIRST_CHOICE_WIDTH = 2200
 _LU_LAST_RESORT_WIDTH = 4500
 _MAX_FILL = 5e6
+"""The limit on `ChainShape._fill` for an LU as the first choice. It grows in proportion for a last resort."""
 
 
 class ChainShape:
     """The properties of a chain that decide the choice of a solver.
 
     The states lie in a box that has one side for the failed machines of each group, and one for its derated machines.
-    `sides` has their lengths, the longest first. The cross-section is the number of states over the longest side.
+    `sides` has their lengths, the longest first. The cross-section is the number of states divided by the longest side.
+    For example, groups of 20 and 3 machines without derating have the sides [21, 4] and a cross-section of 4.
     """
 
     def __init__(self, states: FleetStates) -> None:
@@ -63,13 +67,17 @@ class ChainShape:
         """Whether a group has so many machines that an iteration is slow to cross the box."""
         return self.sides[0] > _LONG_SIDE
 
+    @property
+    def _fill(self) -> int:
+        """A rough measure of the fill-in of a sparse LU: the states times all the sides but the two longest."""
+        return self._size * math.prod(self.sides[2:])
+
     def is_narrow(self, widest: int) -> bool:
         """Return whether the chain is deep, with a cross-section small enough to keep the fill of an LU small."""
-        fill = self._size * math.prod(self.sides[2:])
         return (
             self.is_deep
             and self._size <= widest * self.sides[0]
-            and fill <= _MAX_FILL * widest / _LU_FIRST_CHOICE_WIDTH
+            and self._fill <= _MAX_FILL * widest / _LU_FIRST_CHOICE_WIDTH
         )
 
     def suits_moments(self, negligible: float = 0) -> bool:
@@ -136,9 +144,10 @@ def by_product_form(states: FleetStates) -> Floats:
     """
     fleet, machines = states.fleet, states.fleet.machine_count
     log_factorial = np.append(0, np.cumsum(np.log(np.arange(1, machines + 1))))
+    # The logarithm of each state's weight, up to a constant. Each group adds its multinomial term as a higher digit.
     logs = np.zeros(1)
-    for group, own in zip(fleet.groups, states.groups, strict=True):
-        numbers = np.array(own)
+    for group, group_states in zip(fleet.groups, states.groups, strict=True):
+        numbers = np.array(group_states)  # The rows are the machines running, derated and failed, by group state.
         log_probabilities = np.log(np.maximum(group.independent_probabilities(), 1e-300))
         logs = np.add.outer(log_probabilities @ numbers - log_factorial[numbers].sum(axis=0), logs).ravel()
     log_waiting = np.log(np.maximum(1, np.arange(machines + 1) / (fleet.crews or machines)))
@@ -148,7 +157,9 @@ def by_product_form(states: FleetStates) -> Floats:
 
 
 def by_sparse_lu(states: FleetStates) -> Floats:
-    columns = zip(*(batch[:3] for batch in states.batches() if batch.cause is not Cause.COMMON_CAUSE), strict=True)
+    """Return the steady state by a sparse LU. The solver takes the common cause as one rate, apart from the chain."""
+    batches = (batch for batch in states.batches() if batch.cause is not Cause.COMMON_CAUSE)
+    columns = zip(*((batch.sources, batch.targets, batch.rates) for batch in batches), strict=True)
     without_common_cause = Chain.of(states.size, *(np.concatenate(column) for column in columns))
     probable_state = int(by_product_form(states).argmax())
     return sparse_lu.steady_state(without_common_cause, states.fleet.common_cause_rate, probable_state)
@@ -158,7 +169,11 @@ def by_iteration(states: FleetStates) -> Floats:
     fleet, is_deep = states.fleet, ChainShape(states).is_deep
     # The transitions are needed three times, and are kept only while they take little memory.
     kept = list(states.batches()) if states.size <= _KEEP_TRANSITIONS_UP_TO else None
-    chain = LayeredChain(states.layers, lambda: (batch[:3] for batch in kept or states.batches()), is_deep)
+    chain = LayeredChain(
+        states.layers,
+        lambda: ((batch.sources, batch.targets, batch.rates) for batch in kept or states.batches()),
+        is_deep,
+    )
     # Sweeps fill a state that is guessed too low at once, but drain one that is guessed too high only slowly.
     has_long_queue = is_deep and fleet.crews and not fleet.crews_are_shared
     if has_long_queue:
@@ -174,8 +189,8 @@ def by_iteration(states: FleetStates) -> Floats:
             flows = failures if batch.cause is Cause.FAILURE else repairs
             flows[batch.group] += probabilities[batch.sources] @ batch.rates
     if fleet.common_cause_rate:
-        for index, own in enumerate(states.groups):
-            working = states.marginal(probabilities, index) @ (own.running + own.derated)
+        for index, group_states in enumerate(states.groups):
+            working = states.marginal(probabilities, index) @ (group_states.running + group_states.derated)
             failures[index] += fleet.common_cause_rate * working
     if not np.allclose(failures, repairs, rtol=1e-9, atol=1e-290):
         raise NotConverged
@@ -185,9 +200,10 @@ def by_iteration(states: FleetStates) -> Floats:
 def _typical_state(states: FleetStates) -> int:
     """Return the state where failures and repairs balance, if each group in turn takes the crews that it needs."""
     state, free_crews = 0, float(states.fleet.crews or 0)
-    for index, (group, own) in enumerate(zip(states.fleet.groups, states.groups, strict=True)):
+    for index, (group, group_states) in enumerate(zip(states.fleet.groups, states.groups, strict=True)):
         busy_crews = min(free_crews, group.count * group.independent_probabilities().failed)
         free_crews -= busy_crews
         failed = round(group.count - busy_crews * group.repair_rate / group.failure_rate) if group.failure_rate else 0
-        state += int(own.failed.searchsorted(failed)) * math.prod(states.radices[:index])
+        # A state is a mixed-radix number with one digit for each group, and the first group is the lowest digit.
+        state += int(group_states.failed.searchsorted(failed)) * math.prod(states.radices[:index])
     return state

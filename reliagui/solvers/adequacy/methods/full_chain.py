@@ -21,6 +21,8 @@ MAX_STATES = 2**22
 
 
 class FullChainMethod(Method):
+    """Solves the chain over every combination of the groups' states. `Method` describes each public member."""
+
     name = "full_chain"
     models = frozenset({Feature.PRIORITY_CREWS, Feature.SHARED_CREWS, Feature.COMMON_CAUSE})
 
@@ -54,7 +56,7 @@ class FullChainMethod(Method):
 
     def eens_caused_mwh(self, indices: LoadIndices) -> list[float]:
         plant, states, (load,) = self.plant, self.plant.states, self.system.load_durations
-        not_served, ratings_mw = load.energy_above(plant.state_capacity_mw), plant.ratings_in_mw(plant.ratings)
+        not_served_mwh, ratings_mw = load.energy_above(plant.state_capacity_mw), plant.ratings_in_mw(plant.ratings)
         caused = []
         for index, (group, group_states) in enumerate(zip(self.fleet.groups, states.groups, strict=True)):
             with step(RANKING, index / len(states.groups)):
@@ -64,20 +66,26 @@ class FullChainMethod(Method):
                     (group_states.derated, running_mw - derated_mw),
                 ):
                     if machines.any():
-                        served = not_served - load.energy_above(plant.state_capacity_mw + missing_mw)
-                        by_own_state = states.marginal(plant.state_probabilities * served, index)
-                        energy += float(by_own_state @ machines) / group.count
+                        # In each state of the plant, the energy that the missing capacity of one machine would serve.
+                        served = not_served_mwh - load.energy_above(plant.state_capacity_mw + missing_mw)
+                        by_group_state = states.marginal(plant.state_probabilities * served, index)
+                        energy += float(by_group_state @ machines) / group.count
                 caused.append(energy)
         return caused
 
     def _distribution(self, configuration: Configuration, frequencies: bool, negligible: float) -> CapacityDistribution:
-        whole, plant = self.plant, self.plant.with_only(configuration.counts)
+        """Return the distribution of the available capacity with only the machines of the configuration in service.
+
+        If states of the total probability `negligible` may be left out, and some machines are absent, the smaller chain
+        is solved approximately. The solution of the whole plant then serves as the first guess.
+        """
+        whole_plant, plant = self.plant, self.plant.with_only(configuration.counts)
 
         def guess() -> Floats:
-            return marginal_distribution(whole.states, whole.state_probabilities, configuration.counts)
+            return marginal_distribution(whole_plant.states, whole_plant.state_probabilities, configuration.counts)
 
-        if negligible and plant is not whole:
-            probabilities = approximate_steady_state(plant.states, whole.states, guess, negligible)
+        if negligible and plant is not whole_plant:
+            probabilities = approximate_steady_state(plant.states, whole_plant.states, guess, negligible)
         else:
             probabilities = plant.state_probabilities
         capacities = plant.states.capacities(configuration.ratings_in_service)

@@ -1,6 +1,11 @@
 """The basic edits of a typed block diagram or fault tree: new names, new rows, and references to names.
 
-No function changes its arguments. Each returns a new case.
+No function changes its arguments. An edit returns a new case.
+
+A *branch* is a group or a gate, and a *leaf* is a component or an event. Each is a *row*, which is a dict in one of the
+case's tables. A branch refers to its *members* by name, so one name can occur in several places. `raw` is the case as
+nested dicts and lists, and an `Outline` is a view of it by name. `words` has the keys of the two tables: "groups" and
+"components" for a block diagram (`BLOCKS`), and "gates" and "events" for a fault tree.
 """
 
 import re
@@ -80,8 +85,9 @@ def new_leaf(outline: Outline, near: str, starter: AsTyped) -> tuple[Outline, st
     `starter`.
     """
     name = fresh_name(starter["name"], outline.taken)
-    neighbours = [starter, *outline.leaves.values(), *map(outline.leaves.get, outline.upwards([near]))]
-    template = next(row for row in reversed(neighbours) if row)
+    # `upwards` gives a name and all the names under it, each after its members.
+    near_leaves = [outline.leaves[other] for other in outline.upwards([near]) if other in outline.leaves]
+    template = next(row for row in reversed([starter, *outline.leaves.values(), *near_leaves]) if row)
     law = {key: value for key, value in template.items() if key not in ("name", "label")}
     return outline.of(with_row(outline.raw, outline.words.leaves, {"name": name, **_in_own_units(Part, law)})), name
 
@@ -102,7 +108,10 @@ def _in_own_units(model: type[Inputs], row: AsTyped) -> AsTyped:
 
 
 def replaced(outline: Outline, spot: Occurrence, name: str) -> AsTyped:
-    """Return the case with another name in the place of the occurrence."""
+    """Return the case with another name in the place of the occurrence.
+
+    An occurrence without a place replaces the top, if it is the top or if there is none. Otherwise nothing changes.
+    """
     if spot.place is None:
         return {**outline.raw, "top": name} if outline.top in (spot.name, "") else outline.raw
     parent, position = spot.place
@@ -122,7 +131,10 @@ def wrapped_in(outline: Outline, spot: Occurrence, branch: AsTyped, others: list
 
 
 def gathered(outline: Outline, spot: Occurrence, others: Collection[str]) -> Edited:
-    """Move several members of a branch into a new branch of the same kind, which does not change the logic."""
+    """Move several members of a branch into a new branch of the same kind, which does not change the logic.
+
+    The members are the name of `spot` and the `others`. With A and C, OR(A, B, C) becomes OR(OR(A, C), B).
+    """
     parent, names = spot.place[0] if spot.place else "", {spot.name, *others}
     members, kind = outline.members.get(parent, ()), outline.row(parent).get("kind")
     if not names <= set(members) or kind not in ("series", "parallel", "and", "or"):
@@ -219,7 +231,8 @@ def with_members_renamed(row: AsTyped, names: Mapping[str, str]) -> AsTyped:
 
 def without_orphans(before: Outline, raw: AsTyped, names: Iterable[str]) -> AsTyped:
     """Delete the rows of the names, and of all that was under them `before`, unless something still uses them."""
-    after, candidates = Outline(raw, before.words), set(before.upwards(names))
+    after = Outline(raw, before.words)
+    candidates = set(before.upwards(names))  # The names themselves, and all that was under them.
     surviving_roots = [
         after.top,
         *raw.get("functions", []),

@@ -1,4 +1,10 @@
-"""The fast paths that solve many draws of a fault tree's uncertain inputs together."""
+"""The fast paths that solve many draws of a fault tree's uncertain inputs together.
+
+A draw is one Monte Carlo sample of the inputs. In a fast path, `example` is the ordinary result of one draw, and
+`places` are the locations of the uncertain fields, such as ("events", 3, "failure"). `keys` are the JSON keys of the
+figures that the path can give, and `batch` returns an array by draw for each wanted key. `VERDICT` is the key that says
+whether the target is met. `studies.draws` has the full contract.
+"""
 
 from __future__ import annotations
 
@@ -48,8 +54,9 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
     @cached_property
     def keys(self) -> Collection[str]:
         example = self.example
-        uncertain = {example.study.events[int(place[1])].name for place in self.places if place[0] == "events"}
-        if any(uncertain.intersection(cause.members) for cause in example.study.common_causes):
+        event_rows = [int(place[1]) for place in self.places if place[0] == "events"]
+        uncertain_events = {example.study.events[row].name for row in event_rows}
+        if any(uncertain_events.intersection(cause.members) for cause in example.study.common_causes):
             return ()
         keys = ["probability"]
         if example.long_run:
@@ -66,6 +73,7 @@ class _DrawnTrees(FastPath[FaultTreeResult]):
         example = self.example
         modes = {self._event_numbers[name]: mode for name, mode in drawn_modes(example, draws).items()}
         system = DrawnSystem(example.system, {event: mode.law() for event, mode in modes.items()}, draws.count)
+        # The rows that a `DrawnSystem` returns are the probability of the top event, its complement, and its frequency.
         figures = {"probability": system.at(example.mission_time)[0]}
         # The long run and the mean are computed only while one of the wanted keys is still missing.
         if example.long_run and not figures.keys() >= set(keys):
@@ -114,6 +122,7 @@ class FaultTreeSampler(LogicSampler):
 
     @property
     def judged(self) -> Criterion | None:
+        """The figure that is compared with the target: the mean probability, unless the basis is the long run."""
         judged = super().judged
         if judged and self.base.basis is not Basis.LONG_RUN:
             return Criterion("mean_probability", target=self.base.allowed_by_target)
