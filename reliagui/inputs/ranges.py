@@ -1,4 +1,8 @@
-"""A range such as "1 to 4 /yr" is a form of a numeric field's value. A field reads it as its median."""
+"""A range such as "1 to 4 /yr" is a form of a numeric field's value. A field reads it as its median.
+
+Its ends are the 5th and 95th percentiles, so "1 to 4 /yr" has the median 2 /yr and the error factor 2. A *spread* is a
+range whose ends differ. A value is *uncertain* if it is a spread or links to something uncertain, and else *certain*.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +26,7 @@ class _UncertainMeta(type):
 
     def __instancecheck__(cls, stored: Any) -> bool:
         if isinstance(stored, Resolved):
-            return stored.origin is not None
+            return stored.origin is not None  # The value of a link has an origin only if it can be drawn.
         return is_spread(stored)
 
 
@@ -54,7 +58,7 @@ def amounts_at(spread: Range, field: Numeric, scores: Any) -> Any:
     low, high = float(spread.low), float(spread.high)
     if spread.unit != "%" and not isinstance(field, Share):
         return np.exp(_normal_at_scores(math.log(low), math.log(high), scores))
-    whole = 100 if spread.unit else 1
+    whole = 100 if spread.unit else 1  # What stands for 100 % in the unit of the range.
     return whole / (
         1 + np.exp(-_normal_at_scores(math.log(low / (whole - low)), math.log(high / (whole - high)), scores))
     )
@@ -100,11 +104,12 @@ def certain_rates(model: Any, raw: AsTyped) -> list[FieldEntry]:
 
 
 def _is_certain_rate(field: Numeric, key: object, stored: object) -> bool:
+    """Return whether `certain_rates` lists this value. `key` is the last key of its location, such as "scale"."""
     quantity = try_to(read_quantity, stored)
     if not quantity or not quantity.amount or split_range(stored) or not field.takes_range:
         return False
     if isinstance(field, Share):
         return key in ("forced_outage_rate", "probability", "demand_failure") and quantity.exact < 1
-    if field.noun:
+    if field.noun:  # A table of parameters, as in a Markov model. Only its unit says what a parameter is.
         return bool(quantity.dimension in ("rate", "time"))
     return isinstance(field, Rate) or key in ("rate", "scale")

@@ -1,4 +1,9 @@
-"""What a field could link to: the named values and results that have a suitable unit and are within its limits."""
+"""What a field could link to: the named values and results that have a suitable unit and are within its limits.
+
+A *source* is a case or a named value that can be linked to, and the `user` is the one that would hold the link. An
+*offer* is the present value of one possible link. `TERMS` lists the results that can be linked to, each with its
+`Meaning`, such as "repair". The meaning keeps a repair time from being offered for a failure rate, whose unit it fits.
+"""
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -21,9 +26,9 @@ _USUAL_SOURCES = (VALUES, "outage_log", "life_data", "field_record")
 def sources_for(graph: LinkGraph, user: CaseId | None) -> list[CaseId]:
     """Return the cases and named values that `user` may link to, which are all that would not close a cycle."""
     barred = set(graph.depending_on(user)) if user else set()
-    free = (node for node in graph.nodes if node not in barred)
+    allowed = (node for node in graph.nodes if node not in barred)
     ranks = {kind: rank for rank, kind in enumerate(_USUAL_SOURCES)}
-    return sorted(free, key=lambda node: ranks.get(node.kind, len(ranks)))
+    return sorted(allowed, key=lambda node: ranks.get(node.kind, len(ranks)))
 
 
 def offers_of(project: Project, source: CaseId, fields: Sequence[Numeric]) -> list[Resolved]:
@@ -74,24 +79,33 @@ def _meanings_for(field: Numeric) -> tuple[Meaning, ...]:
 
 
 def _results(project: Project, source: CaseId, name: str, meanings: set[Meaning]) -> Iterator[Link]:
-    """Yield links to the results of a case that have one of these meanings. No other result is computed."""
+    """Yield links to the results of a case that have one of these meanings. No other result is computed.
+
+    A result has one of four shapes:
+
+    - One of `ROW_TABLES`, such as "units", has several figures for each row. A link names the figure and the row.
+    - One of `GROUPS`, such as "at_optimum", has several figures. A link names "at_optimum.unavailability".
+    - Any other mapping has one figure for each row. A link names the result and the row.
+    - Anything else is one figure.
+    """
     if not meanings:
         return
     result = project.result(source)
 
-    def wanted(keys: Sequence[str]) -> list[str]:
+    def suitable_keys(keys: Sequence[str]) -> list[str]:
         return [key for key, term in TERMS.items() if key in keys and term.meaning in meanings]
 
-    for key in [*(key for key in (*ROW_TABLES, *GROUPS) if key in result.keys), *wanted(result.keys)]:
+    tables_and_groups = [key for key in (*ROW_TABLES, *GROUPS) if key in result.keys]
+    for key in [*tables_and_groups, *suitable_keys(result.keys)]:
         try:
             figure = getattr(result, key)
         except Refusal:
             continue
         if key in ROW_TABLES and figure:
             for row, figures in figure.items():
-                yield from (Link(source.kind, name, part, row) for part in wanted(keys_of(figures)))
+                yield from (Link(source.kind, name, subkey, row) for subkey in suitable_keys(keys_of(figures)))
         elif key in GROUPS:
-            yield from (Link(source.kind, name, f"{key}.{part}") for part in wanted(keys_of(figure)))
+            yield from (Link(source.kind, name, f"{key}.{subkey}") for subkey in suitable_keys(keys_of(figure)))
         elif isinstance(figure, Mapping):
             yield from (Link(source.kind, name, key, row) for row in figure)
         elif figure is not None:

@@ -1,6 +1,14 @@
 """Evaluates Open-PSA expressions, and turns the expression of a basic event into the keys of its failure law.
 
 The `owner` of an element is the definition that holds it. It gives the scope for names, and a refusal names it.
+
+An expression evaluates to an `ExpressionValue`. Its `number` is the value at the mission time t, in hours or per hour.
+Its `power` says how it depends on t: 0 for a constant, 1 for a multiple of t, and NaN if it is no power of t. It
+`is_converted` if the file gave it in a unit such as years or FIT. A unit's `size` is in hours or per hour, so 1 means
+that nothing is converted. Its `dimension` is 1 for a time, -1 for a rate, and 0 for a plain number or no unit.
+
+For example, exponential(0.001, t) becomes the keys {"failure": "0.001 /h"}, and exponential(0.001, 2·t) has twice that
+rate. exponential(0.001, 24) does not depend on t, so it becomes a fixed probability.
 """
 
 import math
@@ -34,6 +42,8 @@ _LAWS = {"exponential": (-1, 1), "GLM": (0, -1, -1, 1), "Weibull": (1, 0, 1, 1),
 The arguments are exponential(λ, t), GLM(γ, λ, μ, t), Weibull(scale, shape, delay, t) and periodic-test(λ, interval,
 first test, t).
 """
+_SMALLEST_PROBABILITY = 1e-305
+"""A probability up to this is close to underflow, and is imported as 0."""
 
 
 def _left_fold(operation: Callable[[float, float], float]) -> Callable[..., float]:
@@ -106,30 +116,42 @@ class Expressions:
         value = self.value(element, owner)
         if value.is_converted:
             raise ambiguous_unit(value, "as a probability", owner)
-        source, source_owner = element, owner
-        while source.tag == "parameter":
-            source_owner = self._definitions.find(["parameter"], source, source_owner)
-            source = only_content(source_owner)
-        if source.tag in _LAWS:
-            *constants, time = self._arguments(source, source_owner)
-            if time.power == 1 and time.number > 0 and not any(constant.power for constant in constants):
-                time_factor = time.number / self._mission_hours
-                return _event_of_law(
-                    source.tag, [constant.number for constant in constants], time_factor, source_owner
-                )[0]
-        if _is_test_with_demand_failure(source):
-            on_demand, rest, tested = (
-                _literal(source[0], source_owner),
-                _literal(source[1][0], source_owner),
-                self.law(source[1][1], source_owner),
-            )
-            if 0 <= on_demand <= 1 and rest == 1 - on_demand and "failure" in tested:
-                return {**tested, "demand_failure": on_demand}
+        # Follow references to parameters, to the expression that they stand for.
+        expression, expression_owner = element, owner
+        while expression.tag == "parameter":
+            expression_owner = self._definitions.find(["parameter"], expression, expression_owner)
+            expression = only_content(expression_owner)
+        if keys := self._built_in_law(expression, expression_owner):
+            return keys
+        if keys := self._tested_law_with_demand_failure(expression, expression_owner):
+            return keys
         if not 0 <= value.number <= 1:
             raise owner.refusal(f"its probability {quoted(plain(value.number))} is not between 0 and 1")
         if value.power:
             self.frozen.append(owner.name)
-        return {"probability": value.number if value.number > 1e-305 else 0.0}
+        return {"probability": value.number if value.number > _SMALLEST_PROBABILITY else 0.0}
+
+    def _built_in_law(self, element: Element, owner: Definition) -> AsTyped | None:
+        """Return the keys of a built-in law with constant arguments and a time that is a multiple of t, or None."""
+        if element.tag not in _LAWS:
+            return None
+        *constants, time = self._arguments(element, owner)
+        if not (time.power == 1 and time.number > 0) or any(constant.power for constant in constants):
+            return None
+        time_factor = time.number / self._mission_hours
+        keys, _ = _event_of_law(element.tag, [constant.number for constant in constants], time_factor, owner)
+        return keys
+
+    def _tested_law_with_demand_failure(self, element: Element, owner: Definition) -> AsTyped | None:
+        """Return the keys of q + (1 − q)·periodic-test(…), where q is the probability of failure on demand, or None."""
+        if not _is_test_with_demand_failure(element):
+            return None
+        first_term, (factor, periodic_test) = element
+        on_demand, complement = _literal(first_term, owner), _literal(factor, owner)
+        tested_keys = self.law(periodic_test, owner)
+        if 0 <= on_demand <= 1 and complement == 1 - on_demand and "failure" in tested_keys:
+            return {**tested_keys, "demand_failure": on_demand}
+        return None
 
     def value(self, element: Element, owner: Definition) -> ExpressionValue:
         """Return the value of an expression at the mission time. A random deviate counts as its mean."""
@@ -193,11 +215,15 @@ class Expressions:
         """Return the value of a parameter. A unit on the reference must agree with every other statement of it."""
         parameter = self._definitions.find(["parameter"], element, owner)
         declared, on_reference = unit_on(parameter.element, parameter), unit_on(element, owner)
-        unit = on_reference if on_reference.dimension or (on_reference.name and declared.size != 1) else declared
-        other = declared if declared.dimension else self._units_in_use.setdefault(parameter, unit)
-        if unit != other and (unit.size, other.size) != (1, 1):
+        # The reference's unit applies if it is a time or a rate. So does one such as "float" on a parameter that is
+        # defined in years or FIT, so that the conflict is refused below.
+        uses_reference_unit = on_reference.dimension or (on_reference.name and declared.size != 1)
+        unit = on_reference if uses_reference_unit else declared
+        earlier_unit = declared if declared.dimension else self._units_in_use.setdefault(parameter, unit)
+        # Different units do no harm if neither of them converts the number.
+        if unit != earlier_unit and (unit.size, earlier_unit.size) != (1, 1):
             stated = " and ".join(
-                f"in {quoted(item.name)}" if item.name else "without a unit" for item in (other, unit)
+                f"in {quoted(item.name)}" if item.name else "without a unit" for item in (earlier_unit, unit)
             )
             raise parameter.refusal(f"it is given both {stated}; give it one unit, in its definition")
         if parameter not in self._parameter_values:
@@ -205,11 +231,13 @@ class Expressions:
             self._parameter_values[parameter] = self.value(only_content(parameter), parameter)
         if (value := self._parameter_values[parameter]) is None:
             raise parameter.refusal("it is defined in terms of itself, in a cycle")
-        return self._in_unit(value, unit, parameter, is_passed_on=not len(only_content(parameter)))
+        has_no_arguments = len(only_content(parameter)) == 0
+        return self._in_unit(value, unit, parameter, is_passed_on=has_no_arguments)
 
     def _in_unit(
         self, value: ExpressionValue, unit: OpenPsaUnit, owner: Definition, is_passed_on: bool = False
     ) -> ExpressionValue:
+        """Return what `in_unit` returns, and record the owner's name if the unit converts the number."""
         if unit.size != 1:
             self.converted.append(owner.name)
         return in_unit(value, unit, owner, is_passed_on)

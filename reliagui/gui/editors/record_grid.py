@@ -16,6 +16,8 @@ from reliagui.gui.widgets import dialogs
 from reliagui.inputs.typed import AsTyped, unused_name
 
 _DEFAULT_NAME = re.compile(rf"{re.escape(NEW_CASE_NAME)} \d+")
+_TIME_COLUMNS = {"start", "period", "age", "installed"}
+"""The keys of the columns that date an outage or give an item's age. A pasted record must have one of them."""
 
 
 class RecordGrid(Grid):
@@ -34,12 +36,15 @@ class RecordGrid(Grid):
         raise NotImplementedError
 
     def _preview(self, source: Source, known: Answers | None = None) -> Imported | None:
-        """Show the preview. `known` has the case's own period and capacities, which hold unless others are given."""
-        own, importer = known or Answers(), self.importer
+        """Show the preview. `known` has the case's own period and capacities, which hold unless others are given.
+
+        The preview calls `read` with the user's present answers. The result is None if the user cancels.
+        """
+        case_answers, importer = known or Answers(), self.importer
 
         def read(book: Book, answers: Answers) -> Reading:
-            first, last = answers.first_date or own.first_date, answers.last_date or own.last_date
-            answers = replace(answers, first_date=first, last_date=last, known_capacities=own.known_capacities)
+            first, last = answers.first_date or case_answers.first_date, answers.last_date or case_answers.last_date
+            answers = replace(answers, first_date=first, last_date=last, known_capacities=case_answers.known_capacities)
             return importer.read(book, answers)
 
         return ask_import(self, source, replace(importer, read=read), bool(self.model.rows))
@@ -50,16 +55,17 @@ class RecordGrid(Grid):
         If the user has not named the case, it takes the file's name, because links show their source by its name.
         """
         case = self.model.case
+        # A starter is the example or empty case that the window shows until the user edits it.
         is_starter = case.raw is case.document.starters.get(case.kind.key)
-        if file_name.strip() and (
-            is_starter or (not self.model.rows and _DEFAULT_NAME.fullmatch(str(raw.get("name"))))
-        ):
+        is_new_and_empty = not self.model.rows and _DEFAULT_NAME.fullmatch(str(raw.get("name")))
+        if file_name.strip() and (is_starter or is_new_and_empty):
             raw = {**raw, "name": unused_name(file_name.strip(), case.other_names())}
         self.model.commit_import(raw)
 
     def _paste_with_headings(self, block: list[list[str]]) -> bool:
+        """Import the clipboard if the pasted cells have the headings of a record, and return whether they had."""
         keys = pasted_headings(block, self.importer.columns).columns.keys()
-        has_headings = len(keys) > 1 and bool(keys & {"start", "period", "age", "installed"})
+        has_headings = len(keys) > 1 and bool(keys & _TIME_COLUMNS)
         if has_headings:
             self._import(from_clipboard())
         return has_headings

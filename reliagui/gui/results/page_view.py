@@ -21,6 +21,12 @@ from reliagui.report.model import Block, Chart, Note, Style, Table
 
 _MAX_PROBLEMS = 3
 _LEAST_WIDTH_FOR_TWO_COLUMNS = 640
+_LEAST_PICTURE_PIXELS = 120
+_MAX_ROWS_IN_SIGNATURE = 12
+"""A change in a table's number of rows shares out the room again only up to this many rows."""
+_TEXT_CHARACTERS, _NUMBER_CHARACTERS, _PADDING_CHARACTERS = 18, 9, 3
+"""The estimated width of a cell of text, of a cell with a number, and of the space between two columns."""
+_MAX_NARROW_CHARACTERS = 46
 
 
 class Messages(QWidget):
@@ -87,6 +93,7 @@ class PageView(QWidget):
         self.views: list[BlockView] = []
         self.messages = Messages()
         self._could_stand_beside = False
+        """Whether the page is one picture and one narrow table, which stand side by side in a wide window."""
         self._pool: dict[type, list[BlockView]] = {}
         """Every view that has been built, by the class of its block. Those that the page does not need are hidden."""
         self._splitter = _Splitter()
@@ -112,7 +119,8 @@ class PageView(QWidget):
         )
         beside = self._has_two_columns
         orientation = Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical
-        if is_new := views != self.views or orientation != self._splitter.orientation():
+        is_rearranged = views != self.views or orientation != self._splitter.orientation()
+        if is_rearranged:
             self.views = views
             self._splitter.setOrientation(orientation)
             for position, view in enumerate(views):
@@ -120,12 +128,13 @@ class PageView(QWidget):
             for view in (view for pool in self._pool.values() for view in pool):
                 view.setVisible(view in views)
         self._splitter.setVisible(bool(views))
+        # Spare height goes to the splitter (item 1), or without views to the empty stretch under it (item 2).
         self._inner.setStretch(1, 1 if views else 0)
         self._inner.setStretch(2, 0 if views else 1)
-        contents = self._layout_signature()
+        old_signature = self._layout_signature()
         for view, block in zip(views, viewed_blocks, strict=True):
             view.show_block(block)
-        if is_new or contents != self._layout_signature():
+        if is_rearranged or old_signature != self._layout_signature():
             self._share_room(beside)
 
     def select(self, key: str) -> None:
@@ -146,7 +155,8 @@ class PageView(QWidget):
     def _layout_signature(self) -> list[object]:
         """Return a value that changes when the views need their room shared out again."""
         return [
-            (view.title.text(), isinstance(view, TableView) and min(len(view.table.rows), 12)) for view in self.views
+            (view.title.text(), isinstance(view, TableView) and min(len(view.table.rows), _MAX_ROWS_IN_SIGNATURE))
+            for view in self.views
         ]
 
     def _share_room(self, beside: bool) -> None:
@@ -158,7 +168,7 @@ class PageView(QWidget):
             for v in self.views
             if isinstance(v, TableView)
         }
-        rest = max(120, (room - sum(needs.values())) // max(1, len(self.views) - len(needs)))
+        rest = max(_LEAST_PICTURE_PIXELS, (room - sum(needs.values())) // max(1, len(self.views) - len(needs)))
         # The splitter takes the sizes as proportions. They are scaled up, so that none is under a view's least size.
         self._splitter.setSizes([20 * (needs[view] if isinstance(view, TableView) else rest) for view in self.views])
 
@@ -186,4 +196,8 @@ def _is_narrow(block: Block) -> bool:
     """Return whether the block is a table that is narrow enough to stand beside a picture."""
     if not isinstance(block, Table):
         return False
-    return sum(max(len(column.heading), 18 if column.style is Style.TEXT else 9) + 3 for column in block.columns) <= 46
+    width = 0
+    for table_column in block.columns:
+        cell_width = _TEXT_CHARACTERS if table_column.style is Style.TEXT else _NUMBER_CHARACTERS
+        width += max(len(table_column.heading), cell_width) + _PADDING_CHARACTERS
+    return width <= _MAX_NARROW_CHARACTERS

@@ -2,6 +2,9 @@
 
 A large diagram comes in numbered parts (`DiagramPart`). A part that still does not fit a page is cut into tiles.
 Lengths are in the pixels of `Paper`, at 96 to the inch, unless a docstring says otherwise.
+
+The `put_*` functions only reserve room. `paper.space(height)` takes the next box, and `paper.keep(height)` starts a new
+page unless that height still fits. `paper.draw` records a function that paints later, when all pages are laid out.
 """
 
 import re
@@ -116,7 +119,7 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
         if number == 1:
             note = f"{_note_on_triangles(parts)} {note}"
         height = _height_to_keep(paper, tiles[number], DIAGRAM_SCALE, note)
-        paper.keep(min(paper.height - 40, height + (16 if number > 9 else 10)))
+        paper.keep(min(paper.height - 40, height + (16 if number > 9 else 10)))  # Two digits need a taller triangle.
         put_heading(number, paper.space(triangle_size(number)[1] + 5))
         _put_tiles(paper, tiles[number], DIAGRAM_SCALE, partial(part.with_pages, page_of))
         paper.text(note, SMALL, LIGHT.muted)
@@ -130,8 +133,10 @@ def put_parts(paper: Paper, parts: Sequence[DiagramPart]) -> None:
             box = QRectF(left, row.top() + heading, half, tile.height * DIAGRAM_SCALE)
             paper.draw(partial(_paint_tile, get_diagram, tile, box, DIAGRAM_SCALE))
 
+    # The functions above also read `half`, the width of one of two columns, and `tiles`, which is by part number.
     room, half = room_for_a_part(paper.width, paper.height), (paper.width - _GUTTER) / 2
     tiles = {number: tiles_of(part.diagram, *room) for number, part in enumerate(parts, 1)}
+    # Part 1 always stands alone, because it has the note on the triangles.
     narrow = {number for number, part in enumerate(parts[1:], 2) if _fits_in(half, part.diagram, tiles[number])}
     number = 1
     while number <= len(parts):

@@ -1,6 +1,12 @@
 """Rewrites a structure so that its decision diagram is small.
 
-Nested gates of the same kind are merged, and independent parts become modules.
+Nested gates of the same kind are merged, and independent parts become modules. For example,
+OR(a, OR(b, c)) becomes OR(a, b, c). In AND(OR(a, b, c), OR(a, b, d)), the *companions* a and b occur only together, so
+they become the new module m = OR(a, b), and the top becomes AND(OR(m, c), OR(m, d)).
+
+A structure is a Boolean graph whose nodes refer to their inputs by number. Nodes 0 and 1 are the constants FALSE and
+TRUE. The `tops` are the nodes whose probabilities are wanted. A node of the kind "plan" is a whole network: its inputs
+are the links, in an order that its `NetworkPlan` depends on, so they are never sorted.
 
 Reference: Y. Dutuit and A. Rauzy, "A linear-time algorithm to find modules of fault trees", IEEE Transactions on
 Reliability 45(3), 1996.
@@ -92,11 +98,11 @@ def _merge_like_gates(nodes: Sequence[Node], tops: Sequence[int], kept: set[int]
         node = nodes[number]
         if node.kind in ("and", "or"):
             inputs: dict[int, None] = {}
-            opening = list(reversed(node.inputs))
-            while opening:
-                member = opening.pop()
+            unchecked_inputs = list(reversed(node.inputs))
+            while unchecked_inputs:
+                member = unchecked_inputs.pop()
                 if nodes[member].kind == node.kind and parents[member] == 1 and member not in kept:
-                    opening += reversed(nodes[member].inputs)
+                    unchecked_inputs += reversed(nodes[member].inputs)
                 else:
                     inputs[member] = None
             node = node._replace(inputs=tuple(inputs))
@@ -145,7 +151,8 @@ def _group_companions(nodes: dict[int, Node], modules: set[int], tops: Sequence[
     for shared_gates, members in companions.items():
         kinds = {nodes[gate].kind for gate in shared_gates}
         is_whole_gate = len(shared_gates) == 1 and len(members) == len(nodes[shared_gates[0]].inputs)
-        if len(members) > 1 and kinds in ({"and"}, {"or"}) and not (is_whole_gate and shared_gates[0] in modules):
+        is_module_already = is_whole_gate and shared_gates[0] in modules
+        if len(members) > 1 and kinds in ({"and"}, {"or"}) and not is_module_already:
             nodes[next_number], inside = Node(kinds.pop(), tuple(members)), set(members)
             for gate in shared_gates:
                 inputs = dict.fromkeys(next_number if member in inside else member for member in nodes[gate].inputs)

@@ -1,4 +1,12 @@
-"""What the draws say about compared cases: how often one beats another, and how sure their verdicts are."""
+"""What the draws say about compared cases: how often one beats another, and how sure their verdicts are.
+
+The comparison uses common random numbers: an input that two cases share takes the same value in draw n of both. A
+difference within one draw then comes from how the cases differ, and not from sampling noise.
+
+A *variate* is one independent random number, identified by a `Key`. Its *points* are its values in all the draws. A
+case is *certain* if it has no uncertain input, and is then not simulated. The `draws` methods are generators that
+solve a little at each step. The other methods may be called between steps, and report the draws that are done.
+"""
 
 from __future__ import annotations
 
@@ -22,12 +30,17 @@ _FIRST_TURN = 16
 """The draws that each case solves in its first turn. Later turns grow to four times as many."""
 
 
+def _is_uncertain(case: Uncertainty) -> bool:
+    return bool(case.sources.uncertain_fields)
+
+
 def common_points(cases: Sequence[UncertaintySources]) -> list[dict[Key, Floats]]:
     """Return for each case the random points of its uncertain inputs.
 
     A value that the cases share gets the same points in each. So does a range that stands unchanged in the same place.
     """
-    first_with: dict[Key, Key] = {}
+    # By the location and the meaning of a range, its key in the first case that has it.
+    first_key_of_range: dict[Key, Key] = {}
     # For each case, the key of the variate whose points each of its own ranges takes.
     aliases: list[dict[Key, Key]] = []
     for case in cases:
@@ -36,7 +49,7 @@ def common_points(cases: Sequence[UncertaintySources]) -> list[dict[Key, Floats]
             if isinstance(origin, RangeOrigin) and origin.variate.case == case.case:
                 key = origin.variate.key
                 location = key[2:]  # Without the kind and the name of the case.
-                first = first_with.setdefault((location, origin.spread.meaning), key)
+                first = first_key_of_range.setdefault((location, origin.spread.meaning), key)
                 # A case that also links to the other case has both ranges, and they must stay independent.
                 aliases[-1][key] = key if first in case.variates else first
     pairs = list(zip(cases, aliases, strict=True))
@@ -50,7 +63,7 @@ class Contest:
     def __init__(self, results: Sequence[Result[Any]]) -> None:
         self._cases = [Uncertainty(result) for result in results]
         self._simulations: list[Simulation] = []
-        if any(self._cases):
+        if any(map(_is_uncertain, self._cases)):
             signature = [case.sources.signature for case in self._cases]
             self._simulations = results[0].cache.get_or_compute((Contest, signature), self._simulate, slot=Contest)
 
@@ -63,7 +76,11 @@ class Contest:
         if not self._measure:
             return
         # There are no simulations if no case is uncertain.
-        drawn = [(case, run) for case, run in zip(self._cases, self._simulations, strict=False) if case]
+        drawn = [
+            (case, simulation)
+            for case, simulation in zip(self._cases, self._simulations, strict=False)
+            if _is_uncertain(case)
+        ]
         until = _FIRST_TURN
         while until <= DRAWS:
             for case, simulation in drawn:
@@ -82,16 +99,16 @@ class Contest:
                 )
             ]
         count = min(
-            run.count(key)
-            for case, run in zip(self._cases, self._simulations, strict=True)
-            if case
+            simulation.count(key)
+            for case, simulation in zip(self._cases, self._simulations, strict=True)
+            if _is_uncertain(case)
             for key in self._keys
         )
         if not count:
             return []
         first, *others = self._draws_by_case(measure.key, count)
         names = [case.result.study.name for case in self._cases]
-        sign = -1 if self._is_higher_better else 1
+        sign = -1 if self._is_higher_better else 1  # With this sign, the lower value wins.
         notes: list[Block] = []
         rows: list[list[Cell]] = []
         for name, values in zip(names[1:], others, strict=True):
@@ -116,7 +133,7 @@ class Contest:
 
     def _savings(self, names: Sequence[str], count: int) -> Iterator[Note]:
         """Yield how often each case is cheaper than the first. The more reliable case need not be the cheaper."""
-        for key in self._keys[1:]:
+        for key in self._keys[1:]:  # The key of the cost, if there is one.
             first, *others = self._draws_by_case(key, count)
             for name, costs in zip(names[1:], others, strict=True):
                 savings = np.where(np.isclose(costs, first, rtol=1e-11, atol=0), 0, first - costs)
@@ -126,8 +143,10 @@ class Contest:
     def _draws_by_case(self, key: str, count: int) -> list[Floats]:
         """Return a figure of each case in the first `count` draws. A certain case repeats its one value."""
         return [
-            run.so_far(key)[:count] if case else np.array([case.measures[key].of(case.result)] * count, float)
-            for case, run in zip(self._cases, self._simulations, strict=True)
+            simulation.so_far(key)[:count]
+            if _is_uncertain(case)
+            else np.array([case.measures[key].of(case.result)] * count, float)
+            for case, simulation in zip(self._cases, self._simulations, strict=True)
         ]
 
     @property
@@ -148,8 +167,10 @@ class Contest:
     def _keys(self) -> list[str]:
         """The key of the figure that judges the cases, and then that of the cost if every case has one."""
         costs = [case.sources.sampler.cost_key for case in self._cases]
-        keys = [self._measure and self._measure.key, costs[0] if all(costs) else None]
-        return [key for key in keys if key]
+        keys = [] if self._measure is None else [self._measure.key]
+        if costs[0] and all(costs):
+            keys.append(costs[0])
+        return keys
 
     @property
     def _is_higher_better(self) -> bool:
@@ -161,10 +182,11 @@ class Verdicts:
 
     def __init__(self, results: Sequence[Result[Any]]) -> None:
         cases = [Uncertainty(result) for result in results]
+        # `verdict` is a list of the one figure to draw, and is empty for a case without a target.
         self._cases = cases if all(case.verdict for case in cases) else []
 
     def draws(self, until: int = DRAWS) -> Iterator[None]:
-        for case in filter(None, self._cases):
+        for case in filter(_is_uncertain, self._cases):
             yield from case.simulation.run(case.verdict, until)
 
     def qualified(self, conclusion: Sequence[Block], with_chances: bool) -> list[Block]:
@@ -172,7 +194,7 @@ class Verdicts:
 
         The first block is the verdict, which says which cases meet their targets at the medians.
         """
-        so_far = {_name(case): case.simulation.so_far(case.verdict_key) for case in filter(None, self._cases)}
+        so_far = {_name(case): case.simulation.so_far(case.verdict_key) for case in filter(_is_uncertain, self._cases)}
         drawn = {name: met for name, met in so_far.items() if len(met)}
         if not drawn:
             return list(conclusion)
@@ -189,6 +211,7 @@ def _name(case: Uncertainty) -> str:
 
 
 def _chances(drawn: dict[str, Floats]) -> Note:
+    """Return the note on how often each case meets its target. `drawn` has, by name, a 1 for each draw that does."""
     shares = [f"by {name} in {in_draws(int((met == 1).sum()), len(met))}" for name, met in drawn.items()]
     fewest = min(map(len, drawn.values()))
     note = Note(f"The target is met {listed(shares, len(shares))}.", key="target_met_in_draws")

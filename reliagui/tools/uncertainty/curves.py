@@ -24,8 +24,12 @@ _FEWEST_DRAWS_FOR_BAND = 16
 
 class BandedPage:
     """A page whose curves get bands as the draws come in.
+
     Only a curve that has `redrawn` gets one. That function gives the curve from the result of a draw: (x, y) for a
-    series of a chart, and the risk of each week for a Gantt chart.
+    series of a chart, and the risk of each week for a Gantt chart. A draw without a curve is *void*. The
+    simulation keeps it as None for a chart, and as NaN for a Gantt chart.
+
+    `draws` solves the draws step by step. `blocks` may be called between steps, and uses the draws that are done.
     """
 
     def __init__(self, page: Page, simulation: Simulation) -> None:
@@ -57,15 +61,17 @@ class BandedPage:
             return replace(block, band=(low.tolist(), high.tolist()), band_label=label)
         if not isinstance(block, Chart):
             return block
-        series, edges = list(block.series), []
+        series, confidence_lines = list(block.series), []
         for place, curve_series in enumerate(series):
             curves = self._simulation.kept(self._key(block, curve_series))
             if len(curves) >= _FEWEST_DRAWS_FOR_BAND and (drawn := [curve for curve in curves if curve]):
                 x = drawn[0][0]
                 low, high, label = _band([y for _, y in drawn], len(curves), len(x))
                 series[place] = replace(curve_series, band=(x, low, high), band_label=label)
-                edges += _as_line(curve_series)
-        return block if all(map(is_, series, block.series)) else replace(block, series=[*series, *edges])
+                confidence_lines += _confidence_limits_as_line(curve_series)
+        # An unchanged chart stays the same object, so that the window does not draw it again.
+        is_unchanged = all(map(is_, series, block.series))
+        return block if is_unchanged else replace(block, series=[*series, *confidence_lines])
 
 
 def _band(found: Sequence[Floats], draws: int, points: int) -> tuple[Floats, Floats, str]:
@@ -76,9 +82,10 @@ def _band(found: Sequence[Floats], draws: int, points: int) -> tuple[Floats, Flo
     return low, high, f"{label}, {void} void" if void else label
 
 
-def _as_line(series: Series) -> list[Series]:
+def _confidence_limits_as_line(series: Series) -> list[Series]:
     """Return a record's own confidence limits as dashed lines, since the band of the draws takes their shading."""
     if not series.band:
         return []
     x, low, high = series.band
+    # One series draws both limits. The NaN between them breaks the line.
     return [Series(series.band_label, np.r_[x, x[-1], x], np.r_[low, np.nan, high], "dashed", tone=GREY)]

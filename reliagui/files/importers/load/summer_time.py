@@ -1,7 +1,14 @@
-"""Tells the hours that summer time skips and repeats from gaps and duplicates, using the tz database.
+"""Finds the clock changes of summer time in a load's local times, and removes them, using the tz database.
 
-Times are local, in seconds since 1970. A `zone` is a time zone, and a group is a load zone. A repeat is an hour that
-occurs twice, a hole is a gap of an hour or more, and a skip is a hole of exactly one hour at night.
+The table does not name its time zone, so the changes are inferred from its gaps and duplicates. Times are local, in
+seconds since 1970. A `zone` is a time zone, whereas `load_zones` numbers the area that each row's load belongs to.
+
+- A *repeat* is a night hour that occurs twice. The hours 1, 2, 2, 3 suggest that the clocks went back.
+- A *hole* is a gap of an hour or more, which may simply be missing data.
+- A *skip* is a hole of exactly one hour at night. The hours 0, 1, 3, 4 suggest that the clocks went forward.
+
+Repeats and skips are the *candidates*. One is accepted as a change if the best-fitting time zone has a change then. If
+no zone explains any, all are accepted if they alternate. A repeat that the table itself marks is always accepted.
 """
 
 import datetime
@@ -29,6 +36,8 @@ _OTHER_ZONES = (
 
 
 class _ClockChange(NamedTuple):
+    """A repeat or a hole, as the change of the clocks that would explain it."""
+
     start: int
     """The local time at which the repeated hour, or the time without a value, begins."""
     stop: int
@@ -47,15 +56,15 @@ def begins_on(midnight: int) -> bool:
     return any(_seconds_forward(zone, midnight - HOUR, midnight + DAY // 2) == HOUR for zone in zones)
 
 
-def without_summer_time(times: RowTimes, groups: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
+def without_summer_time(times: RowTimes, load_zones: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
     """Return each row's time on a clock that never changes, and which rows to keep.
 
-    The empty rows that some tables have for the skipped hour are not kept. `groups` gives the load zone of each row.
+    The empty rows that some tables have for the skipped hour are not kept. `is_filled` says which rows have a load.
     """
     local, is_kept = times.local, np.ones(len(times.local), bool)
     if HOUR % times.step or not (times.is_dated or times.second_pass is not None):
         return local, is_kept
-    passes = _passes(times, groups)
+    passes = _passes(times, load_zones)
     repeats = _repeated_hours(distinct(local[passes == 1]), times.step)
     moments = distinct(local[is_filled])
     holes = _holes(moments, times.step)
@@ -69,25 +78,28 @@ def without_summer_time(times: RowTimes, groups: Integers, is_filled: Flags) -> 
     universal = local.copy()
     for change in changes:
         if change.forward < 0:
-            universal += HOUR * ((local >= change.stop) | ((local >= change.start) & (passes > 0)))
-    for hole in [*(change for change in changes if change.forward > 0), *_hidden_changes(zone, holes, changes)]:
-        universal -= hole.forward * (local >= hole.stop)
+            is_after_change = (local >= change.stop) | ((local >= change.start) & (passes > 0))
+            universal[is_after_change] += HOUR
+    accepted_skips = [change for change in changes if change.forward > 0]
+    for hole in [*accepted_skips, *_hidden_changes(zone, holes, changes)]:
+        universal[local >= hole.stop] -= hole.forward
         is_kept &= (local < hole.start) | (local >= hole.stop)
     return universal, is_kept
 
 
-def _passes(times: RowTimes, groups: Integers) -> Integers:
+def _passes(times: RowTimes, load_zones: Integers) -> Integers:
     """Return 0 for the first row with a time and 1 for the second. A table that runs backwards has the second first."""
     if times.second_pass is not None:
-        return np.asarray(occurrences(groups, times.keys) + times.second_pass)
+        return np.asarray(occurrences(load_zones, times.keys) + times.second_pass)
     steps = np.diff(times.local)
     order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
-    return occurrences(groups[order], times.local[order])[order]
+    return occurrences(load_zones[order], times.local[order])[order]
 
 
 def _repeated_hours(repeated: Integers, step: int) -> list[_ClockChange]:
     """Return a change back for each night hour whose times occur twice."""
     runs = np.split(repeated, np.flatnonzero(np.diff(repeated) > HOUR) + 1) if 0 < len(repeated) < 10**5 else []
+    # A run that lacks some steps of its hour is taken to start on the full hour.
     starts = [
         int(run[0]) if len(run) * step == HOUR else int(run[0]) // HOUR * HOUR
         for run in runs
@@ -100,26 +112,29 @@ def _holes(moments: Integers, step: int) -> list[_ClockChange]:
     """Return the gaps of an hour or more. Where part of the table has a longer step, that step is no gap."""
     steps = np.diff(moments)
     before, after = np.append(step, steps[:-1]), np.append(steps[1:], step)
-    local_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
-    found = np.flatnonzero(steps - local_steps >= HOUR)
-    return [_ClockChange(int(moments[i] + local_steps[i]), int(moments[i + 1]), HOUR) for i in found]
+    # The step that is expected at each gap is that of its two neighbours, if they agree and are at most an hour.
+    expected_steps = np.where((before == after) & (before <= HOUR), before, step)[: len(steps)]
+    found = np.flatnonzero(steps - expected_steps >= HOUR)
+    return [_ClockChange(int(moments[i] + expected_steps[i]), int(moments[i + 1]), HOUR) for i in found]
 
 
 def _best_zone(candidates: list[_ClockChange], span: int) -> tuple[str, list[_ClockChange]]:
     """Return the time zone that explains the most candidates, and those candidates.
 
-    A rare zone has to explain two, unless the `span` of the table is too short to have two changes.
+    One of the `_OTHER_ZONES` has to explain two, unless the table's `span` in seconds is too short to have two changes.
+    The result is ("", []) if no zone fits.
     """
     best: tuple[str, list[_ClockChange]] = ("", [])
     for zone in (*_COMMON_ZONES, *_OTHER_ZONES) if candidates else ():
-        by_day = {
+        # One change is kept for each night, which is counted from noon to noon.
+        by_night = {
             (change.start + DAY // 2) // DAY: change
             for change in candidates
             if _seconds_forward(zone, change.start - HOUR - 1, change.stop + HOUR) == change.forward
         }
-        is_enough = zone in _COMMON_ZONES or len(by_day) > 1 or span < 120 * DAY
-        if is_enough and len(by_day) > len(best[1]):
-            best = zone, list(by_day.values())
+        is_enough = zone in _COMMON_ZONES or len(by_night) > 1 or span < 120 * DAY
+        if is_enough and len(by_night) > len(best[1]):
+            best = zone, list(by_night.values())
     return best
 
 

@@ -1,9 +1,14 @@
 """The capacity tables of a batch of draws on one grid, and the places of the load on that grid.
 
+A *period* is all the time steps that have the same machines on overhaul, and so the same capacity table.
+
 The grid has a *level* at every increment of capacity, from 0 to the installed capacity. Each period has `width`
 *entries*, one for each number of levels that a load can lie above, from none to all. The entries of the periods are
 laid end to end, so a load of period p that is above k levels has the entry p·width + k. One array lookup then serves
 the loads of every period. A level of the load *forecast* is another thing: a factor on the whole load.
+
+For example, the levels 0, 50 and 100 MW give a width of 4. A load of 70 MW is above two levels, so in period 1 it has
+the entry 1·4 + 2 = 6.
 """
 
 from __future__ import annotations
@@ -24,7 +29,11 @@ class StackedTables:
     """The cumulative arrays of `CapacityTable` for all the periods. Each has the shape (entries, draws)."""
 
     def __init__(self, distributions: Sequence[Floats], width: int) -> None:
-        """`distributions` are from `BatchCapacity`, and `width` is the number of entries for one period."""
+        """`distributions` are from `BatchCapacity`, and `width` is the number of entries for one period.
+
+        Each period has one distribution, as (rows, levels, draws), with rows such as `PROBABILITY`. It may end below
+        the highest level of the grid.
+        """
         self._distributions, self._width = distributions, width
         self.draws: int = distributions[0].shape[-1]
 

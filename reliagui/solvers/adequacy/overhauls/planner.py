@@ -2,6 +2,9 @@
 
 The objectives sum over *slots*, which are stretches of the year in which no overhaul can start or end. The exact EENS
 needs a capacity table for each *set* of machines that are on overhaul together. Effort is a count of operations.
+
+A *task* is one machine's overhaul, and is *pinned* if it has only one possible start week. The *integer programme* is
+`packing.packed`, which returns None if it finds no plan.
 """
 
 import contextlib
@@ -31,6 +34,11 @@ _EXACT_EFFORT, _COUPLED_EXACT_EFFORT = 2e8, 3e9
 """What may be spent on exact tables. Coupled machines get more, because the smoothed EENS suits them less."""
 _MAX_PACKED_BY_COST = 60
 """The integer programme is given costs only for up to this many different tasks."""
+_EFFORT_BESIDE_TABLE = 3e5
+"""The effort that is allowed for each set, on top of that of its capacity table."""
+_SETS_PER_TASK_TO_POLISH = 8
+_CROWDED_SHARE = 0.4
+"""The year is crowded if the overhauls, end to end, would fill more than this share of it."""
 
 
 class DoesNotFit(Exception):
@@ -38,7 +46,7 @@ class DoesNotFit(Exception):
 
 
 class Planner:
-    """A plan is the start week of each task, from 0."""
+    """Makes a plan, which is the start week of each task, from 0. Its methods raise `DoesNotFit` if there is none."""
 
     def __init__(self, assessment: Assessment, tasks: Sequence[OverhaulTask], year: int, limit: int | None) -> None:
         """`assessment` is of the system without overhauls. `year` is in ms, and `limit` is on overhauls at once."""
@@ -62,7 +70,7 @@ class Planner:
             system.load.mw / float(plant.increment_mw), slots, len(self._slot_starts), system.load_levels
         )
         budget = _EXACT_EFFORT if plant.fleet.is_independent else _COUPLED_EXACT_EFFORT
-        affordable_sets = int(budget / (method.effort + 3e5))
+        affordable_sets = int(budget / (method.effort + _EFFORT_BESIDE_TABLE))
         possible_sets = math.prod(count + 1 for count in Counter(task.group for task in tasks).values())
 
         def exact() -> ExactEens:
@@ -72,7 +80,7 @@ class Planner:
             return self._best_plan(exact())
         weeks = self._best_plan(self._smoothed_objective(load))
         # The exact EENS can then only polish the plan, and only if a few sets for each task are affordable.
-        if affordable_sets >= 8 * len(tasks):
+        if affordable_sets >= _SETS_PER_TASK_TO_POLISH * len(tasks):
             with contextlib.suppress(EffortSpent):
                 return self._search(exact()).improved(weeks, accepts_worse=False)
         return weeks
@@ -105,8 +113,9 @@ class Planner:
             raise DoesNotFit
         search = self._search(objective)
         weeks = search.greedy()
-        is_crowded = sum(task.length for task in tasks) > 0.4 * year
-        if (weeks is None or (limit == 1 and is_crowded)) and len(set(tasks)) <= _MAX_PACKED_BY_COST:
+        is_crowded = sum(task.length for task in tasks) > _CROWDED_SHARE * year
+        needs_programme = weeks is None or (limit == 1 and is_crowded)
+        if needs_programme and len(set(tasks)) <= _MAX_PACKED_BY_COST:
             # One at a time, the tasks' costs simply add up, and the programme's plan is the best there is.
             costs = {task: search.costs_alone.get(task, np.zeros(len(WEEK_STARTS))) for task in tasks}
             weeks = packing.packed(tasks, year, limit, costs) or weeks

@@ -1,4 +1,12 @@
-"""Turns a block diagram into the fault tree of its failure."""
+"""Turns a block diagram into the fault tree of its failure.
+
+The tree is the dual of the diagram, and keeps its names. A part becomes an event, a series group an OR gate, and a
+parallel group an AND gate. A group that needs k of n members fails when n − k + 1 have failed. A network becomes the OR
+of its minimal cut sets, and a standby group one event with a fixed probability.
+
+A common cause C of the parts A and B becomes plain events if that is exact. A is then the gate "A alone" OR C, where
+"A alone" has the hazard that C does not take. Otherwise C becomes a common-cause group of the tree.
+"""
 
 import math
 from collections.abc import Mapping
@@ -28,49 +36,57 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
     say where the two models differ.
     """
     study, model, maintenance = result.study, result.model, result.maintenance
+    # The law of each independent event of the solved diagram. A member of a common cause has only its own share here.
     laws = dict(zip(model.names, model.laws, strict=True))
-    taken = {*result.outline.names, *laws}
+    taken_names = {*result.outline.names, *laws}
     causes = [cause for cause in study.common_causes if cause.name in laws]
-    # A common cause becomes plain events if that is exact, and otherwise a common-cause group of the tree.
     causes_as_groups = [cause for cause in causes if not _splits_exactly(result, cause, laws)]
+    # By the name of a part, the name of its common cause, if that becomes plain events.
     plain_cause_of = {name: cause.name for cause in causes if cause not in causes_as_groups for name in cause.members}
     gates: list[AsTyped] = []
     events: list[AsTyped] = []
     notes = []
 
     def new_name(stem: str) -> str:
-        taken.add(name := unused_name(stem, taken))
+        taken_names.add(name := unused_name(stem, taken_names))
         return name
 
+    # A common-cause group is no event of the tree, but each of its members must be one.
     names = dict.fromkeys([*model.nodes, *(name for cause in causes_as_groups for name in cause.members)])
-    for name in (name for name in names if name not in {cause.name for cause in causes_as_groups}):
+    for cause in causes_as_groups:
+        names.pop(cause.name, None)
+    for name in names:
+        # `typed` is the row of a group or a part, and is empty for a common cause.
         group, typed = result.groups.get(name), result.outline.row(name)
-        named = {key: typed[key] for key in ("label",) if key in typed} | {"name": name}
+        name_and_label = {key: typed[key] for key in ("label",) if key in typed} | {"name": name}
         if name in plain_cause_of:  # A member occurs by its own event or by that of the cause.
             events.append({"name": new_name(f"{name} alone"), **_law_keys(laws[name])})
-            gates.append({**named, "kind": "or", "members": [events[-1]["name"], plain_cause_of[name]]})
+            gates.append({**name_and_label, "kind": "or", "members": [events[-1]["name"], plain_cause_of[name]]})
         elif group is None and not typed:  # The event of a common cause.
-            events.append({**named, **_law_keys(laws[name])})
+            events.append({**name_and_label, **_law_keys(laws[name])})
         elif group is None:  # A component.
             events.append(_event_of(result.parts[name], typed))
         elif group.kind == "standby":
-            events.append({**named, "probability": float(laws[name].at(np.array([study.mission_time]))[0, 0])})
+            unreliability = laws[name].at(np.array([study.mission_time]))[0, 0]
+            events.append({**name_and_label, "probability": float(unreliability)})
             notes.append(f"The standby group {name} is a fixed probability that holds only at this mission time.")
         elif group.kind == "network":
             cuts = [
                 {"name": new_name(f"{name} cut {n}"), "kind": "and", "members": cut}
                 for n, cut in enumerate(_network_cut_sets(group), 1)
             ]
-            gates += [*cuts, {**named, "kind": "or", "members": [cut["name"] for cut in cuts]}]
+            gates += [*cuts, {**name_and_label, "kind": "or", "members": [cut["name"] for cut in cuts]}]
         else:
-            vote = {"kind": "vote", "needed": len(group.members) - (group.needed or 0) + 1}
-            kind = {"series": {"kind": "or"}, "parallel": {"kind": "and"}}.get(group.kind, vote)
-            gates.append({**named, **kind, "members": list(group.members)})
+            gates.append({**name_and_label, **_dual_gate_keys(group), "members": list(group.members)})
     top = study.top
-    if top not in [gate["name"] for gate in gates]:
+    if top not in [gate["name"] for gate in gates]:  # The top of a tree must be a gate.
         gates.append({"name": (top := new_name("Link fails")), "kind": "or", "members": [study.top]})
-    if renewed := [event["name"] for event in events if _is_renewed(result.parts.get(event["name"]))]:
-        notes.append(f"A repaired Weibull part has a constant rate here, with the same mean life: {listed(renewed)}.")
+    if repaired_weibulls := [
+        event["name"] for event in events if _is_repaired_weibull(result.parts.get(event["name"]))
+    ]:
+        notes.append(
+            f"A repaired Weibull part has a constant rate here, with the same mean life: {listed(repaired_weibulls)}."
+        )
     if causes_as_groups:
         notes.append(
             "The figure may differ slightly from the diagram's: a common cause splits its members' probability here, "
@@ -97,6 +113,15 @@ def from_block_diagram(result: BlockDiagramResult) -> AsTyped:
     }
 
 
+def _dual_gate_keys(group: BlockGroup) -> AsTyped:
+    """Return the keys of the gate that occurs when a series, parallel or voting group fails."""
+    if group.kind == "series":
+        return {"kind": "or"}
+    if group.kind == "parallel":
+        return {"kind": "and"}
+    return {"kind": "vote", "needed": len(group.members) - (group.needed or 0) + 1}
+
+
 def _splits_exactly(result: BlockDiagramResult, cause: BetaFactorGroup, laws: Mapping[str, Law]) -> bool:
     """Return whether the cause and what its members keep can be written as plain events, with the same hazards."""
     if any(result.modes[name].is_repaired or result.modes[name].tests for name in cause.members):
@@ -104,14 +129,14 @@ def _splits_exactly(result: BlockDiagramResult, cause: BetaFactorGroup, laws: Ma
     return isinstance(laws[cause.name], Fixed | Weibull)
 
 
-def _is_renewed(part: Part | None) -> bool:
+def _is_repaired_weibull(part: Part | None) -> bool:
     """Return whether a part has a Weibull lifetime and a repair, which a fault tree cannot model."""
     return bool(part and part.weibull and part.repair)
 
 
 def _event_of(part: Part, typed: AsTyped) -> AsTyped:
     """Return the row of a part as an event. A repaired Weibull part gets the constant rate of its mean life."""
-    if not _is_renewed(part):
+    if not _is_repaired_weibull(part):
         return dict(typed)
     lifetime = part.failure_mode().lifetime
     failure = f"{plain(lifetime.mean, 14)} h" if isinstance(lifetime, Weibull) else 0
@@ -139,5 +164,6 @@ def _network_cut_sets(group: BlockGroup) -> list[list[str]]:
         raise TooLarge(
             f"the network {group.name} has {cuts.count} cut sets, and the limit for a tree is {MAX_NETWORK_CUTS}"
         )
+    # All the sets are wanted. With equal probabilities, the likeliest are the smallest, so those come first.
     sets = islice(cuts.likeliest(np.full(len(order), 0.5)), cuts.count)
     return [[group.links[order[event]].member for event in members] for members in sets]
