@@ -1,4 +1,8 @@
-"""Takes the named values of another study file, so that a company can keep one list."""
+"""Takes the named values of another study file, so that a company can keep one list.
+
+A *row* is one named value as it is stored, such as {"name": "MTTR", "value": "8 h", "notes": "From the maker"}. The
+*present* rows are those of the open file, and the *incoming* rows those of the other file.
+"""
 
 from collections.abc import Iterable
 from enum import Enum
@@ -76,8 +80,11 @@ def with_rows_taken(present: list[AsTyped], taken: Iterable[AsTyped]) -> list[As
 
 
 def _meaning(stored: object) -> object:
-    """Return a value that is equal for the same quantity or range in different units."""
+    """Return a value that is equal for the same quantity or range in different units, or None for any other."""
     if is_spread(stored):
         return read_range(stored).meaning
     quantity = try_to(read_quantity, stored)
-    return quantity and (quantity.dimension.replace("percent", "none"), quantity.exact)
+    if quantity is None:
+        return None
+    # A percentage and a plain number have the same dimension here, so that 4 % equals 0.04.
+    return quantity.dimension.replace("percent", "none"), quantity.exact

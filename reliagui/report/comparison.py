@@ -2,6 +2,11 @@
 
 A "figure" is a key figure, which is a number, and the leading figure is the first of them. "Draws" are the Monte Carlo
 samples of the uncertain inputs. Page 1 is the first page of the document.
+
+A "kind" is a kind of study, such as a station. Some kinds compare their cases themselves: they give a conclusion, and
+their "own table" (key `CASES_COMPARED`), which has a row for each case. Its first column has the name of the case, and
+its second the figure by which the kind judges the cases. The table of key figures (key `KEY_FIGURES_COMPARED`) is the
+other way round, with a row for each figure.
 """
 
 from __future__ import annotations
@@ -36,9 +41,12 @@ KEY_FIGURES_COMPARED = "key_figures_compared"
 """The key of the table that has a row for each key figure, and of its page."""
 _MAX_CASES_AS_COLUMNS = 4
 _FIGURES_OF_MANY_CASES = 4
+"""With more cases than fit as columns, each case gets a row, which has this many figures."""
 _MAX_NOTES_ON_DRAWS = 4
 _VISIBLE_SHARE = 0.02
 """Bars that differ by less than this share look the same."""
+_LOG_AXIS_RATIO = 100
+"""Bars get a logarithmic axis if the longest is more than this many times the shortest."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,7 @@ class ComparedFigures:
     """The key figures of several cases, with the leading figure first."""
 
     names: Sequence[str]
+    """The names of the cases, in the order of each figure's `values`."""
     figures: Sequence[ComparedFigure]
 
 
@@ -85,7 +94,7 @@ class SideBySide:
     """The pages whose charts have a curve for each case."""
     key_figures: Callable[[], ComparedFigures]
     why: Callable[[], Chart | None]
-    """Returns the chart that shows why, with a curve for each case, if their curves can be laid over each other."""
+    """Returns the chart that explains the verdict, with a curve for each case, or None if they cannot be overlaid."""
     lead_alike: Callable[[], bool]
     """Returns whether the cases lead with the same figure. With different mission times they do not."""
     drawn: Callable[[], Sequence[Block]]
@@ -93,6 +102,7 @@ class SideBySide:
 
     @cached_property
     def blocks(self) -> list[Block]:
+        """The blocks of the page of `figures`."""
         return self.figures.printed_blocks()
 
     @property
@@ -103,7 +113,7 @@ class SideBySide:
 
     @property
     def chances(self) -> list[Note]:
-        """The sentences on how sure the conclusion is. Many cases have this in a table only."""
+        """The sentences on how the cases compare over the draws. If there are too many, `tables` alone shows that."""
         notes = [block for block in self._blocks_on_draws if isinstance(block, Note)]
         return notes if len(notes) <= _MAX_NOTES_ON_DRAWS else []
 
@@ -133,6 +143,7 @@ class SideBySide:
 
     @property
     def tables(self) -> list[Table]:
+        """The tables of the page of `figures`, and then those that compare the cases over the draws."""
         return [block for block in (*self.blocks, *self._blocks_on_draws) if isinstance(block, Table)]
 
     @cached_property
@@ -167,14 +178,14 @@ class SideBySide:
             return next((block for block in self.charts if isinstance(block, Chart)), None)
         figures = list(compared.figures)
         if table_of_cases := self._table(CASES_COMPARED):
-            judged = table_of_cases.columns[1]
-            figures.insert(
-                0, ComparedFigure(judged.label, [judged.unit], judged.style, [row[1] for row in table_of_cases.rows])
-            )
+            column, values = table_of_cases.columns[1], [row[1] for row in table_of_cases.rows]
+            judging_figure = ComparedFigure(column.label, [column.unit], column.style, values)
+            figures.insert(0, judging_figure)
         return figure_by_case(compared.names, figures)
 
     @cached_property
     def charts(self) -> list[Block]:
+        """All the blocks of the pages of `curves`, whether or not they are charts."""
         return [block for page in self.curves for block in page.printed_blocks()]
 
     @cached_property
@@ -193,8 +204,10 @@ class SideBySide:
 def _table_by_case(compared: ComparedFigures) -> Table:
     """Return a table with a row for each case, and a column for each of the few figures that most cases have."""
     figures = compared.figures
-    by_gaps = sorted(range(len(figures)), key=lambda number: sum(value is None for value in figures[number].values))
-    chosen = [figures[number] for number in sorted(by_gaps[:_FIGURES_OF_MANY_CASES])]
+    fewest_missing_first = sorted(
+        range(len(figures)), key=lambda number: sum(value is None for value in figures[number].values)
+    )
+    chosen = [figures[number] for number in sorted(fewest_missing_first[:_FIGURES_OF_MANY_CASES])]
     columns = [Column("Case", Style.TEXT), *(Column(figure.heading, figure.style) for figure in chosen)]
     rows = list(zip(compared.names, *(figure.values for figure in chosen), strict=True))
     return Table("Cases compared", columns, rows, key=CASES_COMPARED)
@@ -213,23 +226,28 @@ def figure_by_case(names: Sequence[str], figures: Sequence[ComparedFigure]) -> C
         (figure, values) for figure, values in drawable if np.ptp(values) > _VISIBLE_SHARE * np.abs(values).max()
     ]
     figure, values = (differing or drawable)[0]
-    axis = Axis(figure.heading, log=0 < 100 * min(values) < max(values), style=figure.style)
+    axis = Axis(figure.heading, log=0 < _LOG_AXIS_RATIO * min(values) < max(values), style=figure.style)
     bars = Series(figure.heading, np.arange(len(names)), values, "bars")
     return Chart(f"{figure.heading}, by case", Axis("Case"), axis, [bars], categories=names)
 
 
 def with_shared_lines(overlay: Chart, own: Sequence[Chart]) -> Chart:
-    """Return the overlay with the dashed lines and the marks, such as a target, that all the `own` charts share."""
+    """Return the overlay with the dashed lines and the marks, such as a target, that the charts of all cases share.
 
-    def dashed(chart: Chart) -> list[tuple[str, float]]:
-        levels = (series for series in chart.series[1:] if series.look == "dashed" and len(set(series.y)) == 1)
-        return [(series.label, float(series.y[0])) for series in levels]
+    `own` has the chart of each case, and `overlay` is the chart in which their curves are laid over each other. Nothing
+    is added unless all of them have the same axes.
+    """
+
+    def horizontal_lines(chart: Chart) -> list[tuple[str, float]]:
+        """Return the label and the height of each dashed horizontal line. The first series never counts as one."""
+        flat = (series for series in chart.series[1:] if series.look == "dashed" and len(set(series.y)) == 1)
+        return [(series.label, float(series.y[0])) for series in flat]
 
     if any((chart.x, chart.y) != (overlay.x, overlay.y) for chart in own):
         return overlay
-    ends = [min(min(series.x) for series in overlay.series), max(max(series.x) for series in overlay.series)]
-    levels = [level for level in dashed(own[0]) if all(level in dashed(chart) for chart in own)]
-    lines = [Series(label, ends, [height] * 2, "dashed") for label, height in levels]
+    x_ends = [min(min(series.x) for series in overlay.series), max(max(series.x) for series in overlay.series)]
+    shared = [line for line in horizontal_lines(own[0]) if all(line in horizontal_lines(chart) for chart in own)]
+    lines = [Series(label, x_ends, [height] * 2, "dashed") for label, height in shared]
     marks = [mark for mark in own[0].marks if all(mark in chart.marks for chart in own)]
     return replace(overlay, series=[*overlay.series, *lines], marks=marks)
 

@@ -1,4 +1,8 @@
-"""Finds the inputs in which cases differ. Values are compared by meaning, so 4 % is 0.04 and 1 d is 24 h."""
+"""Finds the inputs in which cases differ. Values are compared by meaning, so 4 % is 0.04 and 1 d is 24 h.
+
+A *line* is one difference in the result: a label and then a text for each case, such as ["G1: Repair", "50 h", "2 d"].
+A *row* is a row of a table of inputs, such as one machine. The *source* of an input is what it is linked to.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,14 +20,17 @@ _PRESENT = "yes"
 
 
 def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
-    """Return a row for each input that differs: its label, and then its text in each case."""
+    """Return a line for each input that differs: its label, and then its text in each case."""
+    # For each case, the inputs by label: as they were typed, and in the standard form in which they are compared.
     texts = [dict(_flattened(study)) for study in studies]
     meanings = [dict(_flattened(_normalised(study))) for study in studies]
-    differing = [
-        [label, *(text.get(label) or meaning.get(label, "–") for text, meaning in zip(texts, meanings, strict=True))]
-        for label in dict.fromkeys(label for found in meanings for label in found)
-        if len({found.get(label) for found in meanings}) > 1 and any(label in found for found in texts)
-    ]
+    differing = []
+    for label in dict.fromkeys(label for by_label in meanings for label in by_label):
+        has_several_meanings = len({by_label.get(label) for by_label in meanings}) > 1
+        if has_several_meanings and any(label in by_label for by_label in texts):
+            # A case that leaves the input out shows its default, or a dash if there is none.
+            cells = [text.get(label) or meaning.get(label, "–") for text, meaning in zip(texts, meanings, strict=True)]
+            differing.append([label, *cells])
     differing = _with_added_rows_in_one_line(differing, studies)
     return [
         *differing,
@@ -34,7 +41,7 @@ def differing_inputs(studies: Sequence[Study]) -> list[list[str]]:
 
 
 def _differing_sources(studies: Sequence[Study]) -> Iterator[list[str]]:
-    """Yield a row for each input that the cases do not all take from the same source."""
+    """Yield a line for each input that the cases do not all take from the same source."""
     sources = [{label: value.source for label, value in linked_inputs(study)} for study in studies]
     for label in dict.fromkeys(label for found in sources for label in found):
         if len({found.get(label) for found in sources}) > 1:
@@ -42,11 +49,11 @@ def _differing_sources(studies: Sequence[Study]) -> Iterator[list[str]]:
 
 
 def _differing_loads(studies: Sequence[Study], differing: Sequence[Sequence[str]]) -> Iterator[list[str]]:
-    """Yield rows on load series that differ although their summaries are the same, and so are not in `differing`."""
+    """Yield lines on load series that differ although their summaries are the same, and so are not in `differing`."""
     if not isinstance(studies[0].typed.get("load"), list):
         return
     label = fields_of(type(studies[0]))["load"].field.label
-    if any(row[0] == label for row in differing):
+    if any(line[0] == label for line in differing):
         return
     for key, text in (("load", "values differ"), ("load_clock", "gaps or changes of the clocks differ")):
         if any(study.typed.get(key) != studies[0].typed.get(key) for study in studies):
@@ -72,7 +79,7 @@ def _with_added_rows_in_one_line(differing: list[list[str]], studies: Sequence[S
 
 
 def _differing_orders(studies: Sequence[Study]) -> list[list[str]]:
-    """Return a row on the order of the machines, if that differs and repair crews serve the machines in order."""
+    """Return a line on the order of the machines, if that differs and repair crews serve the machines in order."""
     typed = [study.typed for study in studies]
     if not any(raw.get("repair_crews") and raw.get("crew_rule") != "shared" for raw in typed):
         return []
@@ -96,6 +103,7 @@ def _meanings(model: type[Inputs], typed: AsTyped) -> AsTyped:
         stored = typed.get(key, declared.default)
         if stored is None or stored == () or key in NOT_INPUTS:
             continue
+        # `inner` is the model of a nested section or, with `many`, of each row of a table.
         if declared.inner and declared.many:
             meant[key] = [_meanings(declared.inner, row) for row in stored]
         elif declared.inner:

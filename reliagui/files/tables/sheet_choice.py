@@ -1,6 +1,7 @@
 """Chooses the sheet of a workbook that holds the wanted table."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from reliagui.core.formatting import listed
 from reliagui.core.problems import Refusal, quoted
@@ -12,6 +13,14 @@ _PARTLY_RECOGNISED = 2
 """The score of a sheet that is plainly of the wanted kind, even if not all of it is recognised."""
 
 
+class _Rank(NamedTuple):
+    """What sheets are compared by, in the order of importance. The higher rank wins."""
+
+    score_up_to_enough: int
+    is_visible: bool
+    score: int
+
+
 def allowed_sheets(book: Book, answers: Answers) -> list[Sheet]:
     """Return the sheet that the user chose, or else all of them. The one sheet of a text file has no name."""
     return [sheet for sheet in book.sheets if answers.sheet in (None, sheet.name) or not sheet.name]
@@ -20,12 +29,14 @@ def allowed_sheets(book: Book, answers: Answers) -> list[Sheet]:
 def choose_sheet(book: Book, answers: Answers, score: Callable[[Sheet], int], enough: int) -> Reading:
     """Return an empty reading of the sheet with the best `score`, or ask which of several equal sheets is meant.
 
-    A visible sheet that scores `enough` goes before any hidden sheet.
+    `score` says how well a sheet fits, from 0 for not at all. A visible sheet that scores `enough` goes before any
+    hidden sheet. If a hidden sheet is still the best, the best visible table of numbers is read instead, with a note or
+    a question. A question is not raised, but added to the reading.
     """
     sheets = _filled_sheets(book, answers)
     scores = [score(sheet) for sheet in sheets] if len(sheets) > 1 else [0]
     ranks = [
-        (min(sheet_score, enough), not sheet.is_hidden, sheet_score)
+        _Rank(min(sheet_score, enough), not sheet.is_hidden, sheet_score)
         for sheet, sheet_score in zip(sheets, scores, strict=True)
     ]
     best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
@@ -47,7 +58,8 @@ def choose_sheet(book: Book, answers: Answers, score: Callable[[Sheet], int], en
             reading.notes.append(f"The sheet {quoted(visible.name)} is read, not the hidden {quoted(best[0].name)}.")
         return reading
     reading = Reading(best[0], notes=[*book.notes, *best[0].notes])
-    if max(scores) and any(sheet.rows != best[0].rows for sheet in best):
+    best_sheets_differ = any(sheet.rows != best[0].rows for sheet in best)
+    if max(scores) > 0 and best_sheets_differ:
         reading.ask(question, f"the sheets {listed([quoted(sheet.name) for sheet in best])} all fit; choose one")
     elif len(sheets) > 1:
         reading.notes.append(f"The sheet {quoted(best[0].name)} is read, and the others are not.")

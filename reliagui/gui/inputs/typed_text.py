@@ -3,6 +3,10 @@
 A study file reads 2.125 as a decimal number and refuses 2,125 as ambiguous, on every machine. A user whose locale has a
 decimal comma expects the opposite. For that user, the point and the comma are swapped in such numbers, both when they
 are typed and when they are shown. A *bare* number is a number without a unit.
+
+An *ambiguous* number has one separator that could mark decimals or thousands. With a decimal comma, the typed "2,125 h"
+is stored as "2.125 h". The typed "2.125 h" is stored as "2,125 h", which validation then refuses, and `as_shown` words
+that refusal with the user's own marks. A parameter `unit` is the unit that a bare number would take.
 """
 
 import json
@@ -25,7 +29,9 @@ from reliagui.inputs.links import VALUES, Link, item_field, link_in
 
 _OTHER_MARK = str.maketrans(".,", ",.")
 _BETWEEN_VALUES = re.compile(r"(;|,\s|\sto\s|–)")
+"""What separates the values of a list or a range. `split` keeps these separators, so the pieces can be joined again."""
 NO_UNIT = "(no unit)"
+"""Written after a bare number, this keeps it from taking a unit."""
 
 
 def stored_for(field: Value, text: str, unit: str) -> object:
@@ -42,15 +48,17 @@ def shown_for(field: Value, stored: object) -> str:
     """Return the text that gives `stored` when it is typed."""
     if isinstance(field, Numeric) and (link := link_in(stored)):
         return link_text(link)
-    return (
-        ""
-        if stored is None
-        else _with_decimal_comma(field, _with_marks_swapped(field, field.as_typed(stored), "", typed=False))
-    )
+    if stored is None:
+        return ""
+    return _with_decimal_comma(field, _with_marks_swapped(field, field.as_typed(stored), "", typed=False))
 
 
 def shown_under(field: Value, stored: object, unit: str) -> str:
-    """Return the text that gives `stored` where a bare number would take `unit`. A value without a unit says so."""
+    """Return the text that gives `stored` where a bare number would take `unit`. A value without a unit says so.
+
+    A stored bare number must not seem to have `unit`. So it is written with the unit that its field implies, such as
+    "4 %" for the share 0.04, or else with `NO_UNIT`. The items of a list are treated one by one.
+    """
     item, items = item_field(field), stored if isinstance(stored, list) else []
     if unit and item and any(are_bare_numbers(item.as_typed(value)) for value in items):
         return "; ".join(shown_under(item, value, unit) for value in items)
@@ -71,11 +79,12 @@ def split_unit(text: str) -> tuple[str, str] | None:
     if are_bare_numbers(numbers := text.strip().removesuffix(NO_UNIT).strip()):
         return numbers, ""
     *first, last = _BETWEEN_VALUES.split(text)
-    parts = split_number(last)
-    unit = standard_unit(parts[1]) if parts else None
-    if not parts or not unit:
+    if not (parts := split_number(last)):
         return None
-    numbers = "".join([*first, last.rstrip().removesuffix(parts[1])]).strip()
+    _, written_unit = parts
+    if not (unit := standard_unit(written_unit)):
+        return None
+    numbers = "".join([*first, last.rstrip().removesuffix(written_unit)]).strip()
     return (numbers, unit) if are_bare_numbers(numbers) else None
 
 
@@ -113,8 +122,10 @@ def _with_decimal_comma(field: Value, text: str) -> str:
         return text
 
     def with_comma(value: str) -> str:
-        parts = split_number(value)
-        if not parts or standard_unit(parts[1]) is None or decimal_mark_of(parts[0]) != "." or "," in parts[0]:
+        if not (parts := split_number(value)):
+            return value
+        number, written_unit = parts
+        if standard_unit(written_unit) is None or decimal_mark_of(number) != "." or "," in number:
             return value
         return value.replace(".", ",", 1)
 
@@ -129,13 +140,15 @@ def _with_marks_swapped(field: Value, text: str, unit: str, typed: bool) -> str:
     """
 
     def swapped(value: str) -> str:
-        parts = split_number(value)
-        own_unit = standard_unit(parts[1]) if parts else None
-        if not parts or own_unit is None or not has_two_readings(parts[0]):
+        if not (parts := split_number(value)):
             return value
-        if typed and "." in parts[0] and (isinstance(field, Share) or (own_unit or unit) == "%"):
+        number, written_unit = parts
+        own_unit = standard_unit(written_unit)
+        if own_unit is None or not has_two_readings(number):
+            return value
+        if typed and "." in number and (isinstance(field, Share) or (own_unit or unit) == "%"):
             return value  # In a share such as 1.125 %, the point cannot be a thousands separator.
-        digits = parts[0].lstrip("+-")
+        digits = number.lstrip("+-")
         return value.replace(digits, digits.translate(_OTHER_MARK), 1)
 
     return "".join(map(swapped, _BETWEEN_VALUES.split(text))) if field.has_numbers and _has_decimal_comma() else text

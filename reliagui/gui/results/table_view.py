@@ -1,4 +1,9 @@
-"""A result table that sorts and copies, and scrolls at once however long it is."""
+"""A result table that sorts and copies, and scrolls at once however long it is.
+
+A table with more than `_DIRECT_ROWS` rows is *very long*. Qt then sees only `model.window` rows, from `model.offset`
+on, and `slider` takes the place of Qt's scroll bar. `model.order` has the table's row numbers as they are sorted, and
+`model.source_row` gives the table's number for a row that Qt sees. Widths are in pixels.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,8 +30,11 @@ MAX_ROWS = 2**20 - 1
 _DIRECT_ROWS = 100_000
 """The most rows that Qt scrolls by itself."""
 _SLIDER_STEPS = 2**30
+"""The most steps of the slider. A table can have more rows than a 32-bit integer of Qt can count."""
 _MEASURED_ROWS = 40
+"""How many rows are sampled for the widths of the columns. With more than 10 columns, fewer are."""
 _WHEEL_TURN_PER_ROW = 40
+"""In eighths of a degree, as Qt counts. One notch of a usual wheel is 120, and so moves three rows."""
 _ROWS_ALWAYS_IN_VIEW = 3
 _MAX_ROWS_WRAPPED = 60
 _MAX_ROWS_SORTED_AGAIN = 2000
@@ -39,6 +47,7 @@ _SPACINGS = (
 )
 """Even with room to spare a long heading takes two lines, so that it does not make a column of short numbers wide."""
 _NARROWEST_TEXT, _NARROWEST_ASIDE, _WIDEST_WHEN_SCROLLING = 88, 190, 330
+"""Limits on the width of a column: of text, of an aside (which only explains the others), and in a scrolling table."""
 
 
 class TableView(BlockView):
@@ -68,6 +77,7 @@ class TableView(BlockView):
         self._sorting: tuple[int, bool] | None = None
         """The column that the rows are sorted by and whether they descend, or None for the table's own order."""
         self._needs: list[ColumnNeed] = []
+        """What each column has to show. It is empty while a new table is being loaded."""
         self.pinned = PinnedColumn(self.view)
         self.slider = QScrollBar(Qt.Orientation.Vertical)
         self.slider.valueChanged.connect(self._slide)
@@ -90,6 +100,7 @@ class TableView(BlockView):
         return self.model.table
 
     def show_block(self, block: Table) -> None:
+        """Show a table. If it has the title and the columns of the last one, it keeps the place and the sorting."""
         is_update = block.title == self.table.title and block.columns == self.table.columns
         if not is_update:
             self.model.offset = 0
@@ -121,7 +132,8 @@ class TableView(BlockView):
 
     def sort_by(self, column: int) -> None:
         """Sort the rows by a column: ascending, or descending if they already ascend by it."""
-        table, sorting = self.table, (column, self._sorting == (column, False))
+        is_descending = self._sorting == (column, False)
+        table, sorting = self.table, (column, is_descending)
         if self._within_limit("sorted"):
             order = wait_for(self, "Sorting", lambda: sorted_rows(table, *sorting), "The table was not sorted.")
             if order is not None and table is self.table:
@@ -129,6 +141,7 @@ class TableView(BlockView):
                 self._load(table, order)
 
     def select(self, key: str) -> None:
+        """Select the row with this key. Keys that are computed on demand, or are very many, are not searched."""
         keys = self.table.keys
         if key and not isinstance(keys, OnDemand) and len(keys) <= 10_000 and key in keys:
             position = self.model.order.index(keys.index(key))
@@ -136,6 +149,7 @@ class TableView(BlockView):
                 self.view.selectRow(position)
 
     def copy(self) -> None:
+        """Copy the selected cells. If none or all are selected, copy the whole table with its headings."""
         ranges = list(self.view.selectionModel().selection())  # type: ignore[call-overload]
         rows = sorted({row for part in ranges for row in range(part.top(), part.bottom() + 1)})
         columns = sorted({column for part in ranges for column in range(part.left(), part.right() + 1)})

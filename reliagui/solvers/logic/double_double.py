@@ -2,6 +2,9 @@
 
 A number is the unevaluated sum of two floats, a head and a tail, and has about 32 digits.
 
+q is the probability of being failed, and r = 1 − q that of working. A node's high branch is taken if its event has
+failed, and its low branch if it works. The *rise* of a node is q_high − q_low, which equals r_low − r_high.
+
 Reference: T. J. Dekker, "A floating-point technique for extending the available precision", Numerische Mathematik 18,
 1971.
 """
@@ -14,7 +17,9 @@ from reliagui.solvers.arrays import Floats
 from reliagui.solvers.logic.node_table import NodeTable
 
 _SPLITTER = 2.0**27 + 1
+"""The factor with which `_split` cuts the 53 bits of a float into two halves."""
 _DoubleDouble = tuple[Floats, Floats]
+"""(head, tail)."""
 
 
 def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[int, int], chances: Floats) -> Floats:
@@ -27,18 +32,22 @@ def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[
     head, tail, rises = np.zeros((2, len(table))), np.zeros((2, len(table))), np.zeros(len(table))
     head[0, 1] = head[1, 0] = 1
     for level, nodes, high, low in table.upwards():
+        # The q and r of the variable at this level, which is an event or a whole module.
         if level in module_at:
-            own = head[:, module_at[level]], tail[:, module_at[level]]
+            own_head, own_tail = head[:, module_at[level]], tail[:, module_at[level]]
         else:
-            own = chances[:, event_at[level]], np.zeros(2)
-        # `own` is (heads, tails), each holding q and r. `rarer` is 0 if q is the smaller, and 1 if r is.
-        rarer = int(own[0][1] < own[0][0])
-        likely, other = ((head.take(side, 1), tail.take(side, 1)) for side in ((high, low) if rarer else (low, high)))
-        step = _sum(other, (-likely[0], -likely[1]))
-        head[:, nodes], tail[:, nodes] = _sum(likely, _product(step, (own[0][rarer], own[1][rarer])))
-        # As in `rise_between`, the rise is taken from q or from r, whichever has the smaller terms.
-        both = likely[0] + other[0]
-        rises[nodes] = np.where(both[0] <= both[1], step[0][0], -step[0][1]) * (-1 if rarer else 1)
+            own_head, own_tail = chances[:, event_at[level]], np.zeros(2)
+        rarer = int(own_head[1] < own_head[0])  # It is 0 if q is the smaller, and 1 if r is.
+        likely_nodes, other_nodes = (high, low) if rarer else (low, high)
+        likely_head, likely_tail = head.take(likely_nodes, 1), tail.take(likely_nodes, 1)
+        other_head, other_tail = head.take(other_nodes, 1), tail.take(other_nodes, 1)
+        step = _sum((other_head, other_tail), (-likely_head, -likely_tail))
+        weighted_step = _product(step, (own_head[rarer], own_tail[rarer]))
+        head[:, nodes], tail[:, nodes] = _sum((likely_head, likely_tail), weighted_step)
+        # The rise is taken from q or from r, whichever has the smaller terms and so the smaller rounding error.
+        (q_terms, r_terms), (q_step, r_step) = likely_head + other_head, step[0]
+        # If the high branch is the likelier one, the step leads from high to low, which is the opposite of the rise.
+        rises[nodes] = np.where(q_terms <= r_terms, q_step, -r_step) * (-1 if rarer else 1)
     return rises
 
 

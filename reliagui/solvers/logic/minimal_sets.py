@@ -4,6 +4,12 @@ The sets can be far too many to list, so they are held as a zero-suppressed deci
 root to the terminal 1 is one set, and holds the variables at which the path takes the high branch. A module in a set
 stands for each of the module's own sets.
 
+A *module* is a part of the structure that shares no event with the rest. Each *level* of the diagram has one variable,
+which is an event or a module, and level 0 is the top. A node is an index into a `NodeTable`: node 0 has no set, node 1
+has only the empty set, and every other node comes after both of its branches. The *rest* of a set, for one of its
+variables, is the set without that variable. With the cut sets {a, b} and {a, c}, the rests of a are {b} and {c}, so the
+probability that a set with a has occurred is q_a·P(b or c).
+
 References: A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3), 1993.
 S. Minato, "Zero-suppressed BDDs for set manipulation in combinatorial problems", 30th Design Automation Conference,
 1993.
@@ -15,7 +21,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from oxidd.bdd import BDDManager
@@ -34,6 +40,22 @@ _LOG_OF_ZERO = -1e6
 _EXACT_UNION_WORK = 300_000
 """This limit and the next bound the steps and the nodes that `union_with_each` may take."""
 _EXACT_UNION_NODES = 150_000
+_NO_MODULE = -1
+"""Stands in the place of a module's level for all that is outside every module."""
+
+
+class _RestDiagram(NamedTuple):
+    """A binary decision diagram (BDD) with an output for each variable that is in any set.
+
+    The output is true when one of the variable's rests has occurred. For a variable inside a module, these are the
+    rests of the module's own sets.
+    """
+
+    diagram: DecisionDiagram
+    levels: list[int]
+    """For each output, the level of its variable. They run from the top down, so a module is before its variables."""
+    owners: list[int]
+    """For each output, the level of the module that its variable is in, or `_NO_MODULE`."""
 
 
 class MinimalSets:
@@ -56,7 +78,8 @@ class MinimalSets:
     def count_by_order(self, highest: int) -> list[int]:
         """Return how many sets have 0, 1, … `highest` members."""
         bits = self.count.bit_length() + 1
-        # With each member worth a huge power of two, the counts are the digits of one exact integer.
+        # With each member worth a huge power of two, the counts are the digits of one exact integer: the sum over
+        # the sets is Σ count(order)·2^(bits·order). The mask drops the orders above `highest`.
         mask = 2 ** (bits * (highest + 1)) - 1
         packed = int(
             self._sums(np.full(self._diagram.events, 2**bits, dtype=object), lambda sums: sums & mask)[self._top]
@@ -94,8 +117,8 @@ class MinimalSets:
         heap: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = []
         if self._top:
             heap.append((-best.item(self._top), next(tie), (self._top,), ()))
-        wanted, cutoff = self.count if most is None else most, math.inf
-        while heap and wanted:
+        sets_left, cutoff = self.count if most is None else most, math.inf
+        while heap and sets_left:
             checkpoint()
             cost, _, pending, members = heapq.heappop(heap)
             while pending:
@@ -115,10 +138,10 @@ class MinimalSets:
                 if (other_cost := cost + score - other[0]) < cutoff:
                     heapq.heappush(heap, (other_cost, next(tie), *other[1:]))
             yield sorted(members)
-            wanted -= 1
-            # Only the best `wanted` entries can still be yielded, so drop the others to save memory.
-            if wanted and len(heap) > 2 * wanted + 1000:
-                heap = sorted(heap)[:wanted]
+            sets_left -= 1
+            # Only the best `sets_left` entries can still be yielded, so drop the others to save memory.
+            if sets_left and len(heap) > 2 * sets_left + 1000:
+                heap = sorted(heap)[:sets_left]
                 cutoff = heap[-1][0]
 
     def summed_with_each(self, chances: Floats) -> Floats:
@@ -145,7 +168,8 @@ class MinimalSets:
     def union_with_each(self, failed: Floats, working: Floats) -> Floats:
         """Return for each event the exact probability that a cut set which holds it has occurred.
 
-        This is the numerator of the Fussell-Vesely importance. `failed` and `working` are the events' q and r.
+        This is the numerator of the Fussell-Vesely importance. `failed` and `working` are the events'
+        probabilities q and r = 1 − q. Call it only if `has_unions`.
         """
         assert self._rest_diagram
         rests, levels, owners = self._rest_diagram
@@ -153,33 +177,31 @@ class MinimalSets:
         chance = rests.evaluate(chances if failed.ndim > 1 else chances[:, :, None])[0]
         chance = chance if failed.ndim > 1 else chance[:, 0]
         # A set with an event inside a module is one of the module's own, joined to one that holds the module.
-        rest: dict[int, Any] = {-1: 1}
+        rest_probability: dict[int, Any] = {_NO_MODULE: 1}
         found = np.zeros_like(failed)
-        for level, owner, own in zip(levels, owners, chance, strict=True):
-            rest[level] = rest.get(owner, 0) * own
-            if (event := self._diagram.event_at[level]) >= 0:
-                found[event] = failed[event] * rest[level]
+        for level, owner, within_owner in zip(levels, owners, chance, strict=True):
+            rest_probability[level] = rest_probability.get(owner, 0) * within_owner
+            if (event := self._diagram.event_at[level]) >= 0:  # It is −1 at the level of a module.
+                found[event] = failed[event] * rest_probability[level]
         return found
 
     @cached_property
-    def _rest_diagram(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
-        """The diagram behind `union_with_each`, with two lists that describe its outputs. None if it is too large.
-
-        Each output belongs to a variable, and is true when the rest of some set that holds the variable has occurred.
-        The lists give the variable's level, from the top down, and the level of the module that it is in, or −1.
-        """
+    def _rest_diagram(self) -> _RestDiagram | None:
+        """The diagram behind `union_with_each`, or None if it is too large."""
         return on_deep_stack(len(self._diagram.event_at), self._build_rest_diagram)
 
-    def _build_rest_diagram(self) -> tuple[DecisionDiagram, list[int], list[int]] | None:
+    def _build_rest_diagram(self) -> _RestDiagram | None:
         table = self._table
         level, high, low = table.level.tolist(), table.high.tolist(), table.low.tolist()
-        # A node's owner is the level of the module that it is in, or −1 outside all modules.
-        owner_of = {root: at for at, root in self._module_at.items()} | {self._top: -1}
-        members: dict[int, list[int]] = {}
+        # A node's owner is the level of the module that it is in, or `_NO_MODULE`.
+        owner_of = {root: at for at, root in self._module_at.items()} | {self._top: _NO_MODULE}
+        nodes_by_owner: dict[int, list[int]] = {}
         for node in range(len(table) - 1, 1, -1):
             owner_of[high[node]] = owner_of[low[node]] = owner_of[node]
-            members.setdefault(owner_of[node], []).append(node)
-        if sum(len(nodes) * len({level[node] for node in nodes}) for nodes in members.values()) > 2 * _EXACT_UNION_WORK:
+            nodes_by_owner.setdefault(owner_of[node], []).append(node)
+        # The nodes of each owner are gone through once for each of its variables.
+        steps = sum(len(nodes) * len({level[node] for node in nodes}) for nodes in nodes_by_owner.values())
+        if steps > 2 * _EXACT_UNION_WORK:
             return None
         manager = BDDManager(MAX_NODES, 2**17, 1)
         manager.add_vars(len(self._diagram.event_at))
@@ -193,29 +215,32 @@ class MinimalSets:
                 if manager.approx_num_inner_nodes() > _EXACT_UNION_NODES:
                     return None
                 occurred.append(variables[level[node]] & occurred[high[node]] | occurred[low[node]])
-            for owner, nodes in members.items():
-                for wanted in {level[node] for node in nodes}:
+            for owner, nodes in nodes_by_owner.items():
+                for variable_level in {level[node] for node in nodes}:
                     checkpoint()
                     if manager.approx_num_inner_nodes() > _EXACT_UNION_NODES:
                         return None
+                    # By node, the BDD of the rests under it. Nodes deeper than the variable have none.
                     rest: dict[int, Any] = {}
-                    for node in reversed([node for node in nodes if level[node] <= wanted]):
-                        if level[node] == wanted:
+                    for node in reversed([node for node in nodes if level[node] <= variable_level]):
+                        if level[node] == variable_level:
                             rest[node] = occurred[high[node]]
                         else:
                             if_high, if_low = rest.get(high[node], false), rest.get(low[node], false)
                             rest[node] = variables[level[node]] & if_high | if_low
-                    found[wanted] = rest[nodes[0]], owner
+                    owner_root = nodes[0]
+                    found[variable_level] = rest[owner_root], owner
         except DDMemoryError:
             return None
         levels = sorted(found)
-        roots = [false, *(found[at][0] for at in levels), *(occurred[root] for root in self._module_at.values())]
+        outputs, owners = [found[at][0] for at in levels], [found[at][1] for at in levels]
+        # The roots are the constant false, so that there is always one, then the outputs, and then the modules.
+        roots = [false, *outputs, *(occurred[root] for root in self._module_at.values())]
         result = node_table_of(manager, roots, (false, manager.true()))
-        module_at = dict(zip(self._module_at, result.roots[1 + len(levels) :], strict=True))
-        diagram = DecisionDiagram(
-            result, result.roots[1 : 1 + len(levels)], self._diagram.event_at, module_at, self._diagram.events
-        )
-        return diagram, levels, [found[at][1] for at in levels]
+        output_roots, module_roots = result.roots[1 : 1 + len(outputs)], result.roots[1 + len(outputs) :]
+        module_at = dict(zip(self._module_at, module_roots, strict=True))
+        diagram = DecisionDiagram(result, output_roots, self._diagram.event_at, module_at, self._diagram.events)
+        return _RestDiagram(diagram, levels, owners)
 
     def _value_at_level(self, level: int, by_event: Any, by_node: Any) -> Any:
         """Return the value of what stands at a level: an event, or the root of a module."""
@@ -265,5 +290,5 @@ def _minimal_families(diagram: DecisionDiagram, paths: bool) -> NodeTable:
     for plan, levels in diagram.networks.values():
         table = table.joined(plan.minimal_sets(paths), levels)
     # The root of each network's own table replaces the empty one that its module has so far.
-    root_at = dict(zip([-1, *diagram.module_at, *diagram.networks], table.roots, strict=True))
+    root_at = dict(zip([_NO_MODULE, *diagram.module_at, *diagram.networks], table.roots, strict=True))
     return replace(table, roots=list(root_at.values()))

@@ -1,9 +1,14 @@
-"""Finds where a load stands in a sheet: its headings, its rows, and whether a day's steps run across the columns."""
+"""Finds where a load stands in a sheet: its headings, its rows, and whether a day's steps run across the columns.
+
+A load has either a row for each time step, or a row for each day (`DayPerRow`). *Data* is a cell with a number, a date
+or a time. A row *number* counts from 1, as in the sheet, and a column counts from 0. Steps and times are in seconds.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +24,22 @@ from reliagui.solvers.arrays import Floats
 from reliagui.studies.station.inputs import load_sheet
 
 _EXTREMES = re.compile(r"peak|max|maximum|min|minimum|avg", re.IGNORECASE)
+"""The label of a row that sums up the load, like those of `SUMMARY_ROW`."""
 _LONGEST_PREAMBLE = 12
 """How many rows with numbers in them, such as "Year, 2031", may stand above the headings."""
-_NUMBERED = re.compile(
+_NUMBERED_STEP = re.compile(
     r"(h|he|hr|hour|hour[ _]?ending|hora|heure|ora|stunde|uur|p|sp|tp|((trading|settlement) )?period|interval|hh|q)?"
     r"[ _.]?(?P<number>\d{1,3})( ?[h시時时]| ?[-–] ?\d\d?)?( ?[(\[][kMG]Wh?[)\]])?",
     re.IGNORECASE,
 )
-_TWICE = re.compile(r"(\D*\d\d?) ?([ABX*])((?::00)*)", re.IGNORECASE)
-"""The hour that is repeated when summer time ends, as in 3A:00 and 3B:00, or HE02 and HE02X."""
+"""The heading of a numbered step of the day, such as "7", "HE07" or "Period 7 (MW)"."""
+_STEPS_PER_DAY = (24, 48, 96, 144, 288)
+"""For steps of 60, 30, 15, 10 and 5 minutes."""
+_REPEATED_HOUR = re.compile(r"(\D*\d\d?) ?([ABX*])((?::00)*)", re.IGNORECASE)
+"""The hour that is repeated when summer time ends, as in 3A:00 and 3B:00, or HE02 and HE02X.
+
+The groups are the text up to the hour, the mark A, B, X or *, and the minutes.
+"""
 
 
 @dataclass(frozen=True)
@@ -37,10 +49,14 @@ class DayPerRow:
     columns: list[int]
     step: int
     repeated: int | None = None
-    """The position of a column that is only for the hour that is repeated when summer time ends."""
+    """The index in `columns` of a column that is only for the hour that is repeated when summer time ends."""
 
     def in_order(self, amounts: Floats) -> Floats:
-        """Return the amounts with each day's steps from the left, and NaN after its last step. It works in place."""
+        """Return the amounts with each day's steps from the left, and NaN after its last step. It works in place.
+
+        The shape is (days, columns). On a day whose `repeated` column is empty or 0, the later hours move one place to
+        the left, and that cell goes to the end.
+        """
         if (repeated := self.repeated) is not None:
             is_usual = np.nan_to_num(amounts[:, repeated]) == 0
             amounts[is_usual, repeated:] = np.roll(amounts[is_usual, repeated:], -1, axis=1)
@@ -49,45 +65,71 @@ class DayPerRow:
         return amounts
 
 
+class _HeadingScore(NamedTuple):
+    """How well a row would serve as the headings. Scores are compared as tuples, and the higher one wins."""
+
+    cell_count: int
+    """Its distinct filled cells, plus its words over columns of data. For a row of numbers, all its cells."""
+    names_a_load: bool
+
+
 def heading_row(sheet: Sheet) -> int:
     """Return the number of the row that has words over the most columns of numbers, or 0 if there is none.
 
-    Other tables are found by their known headings, with `find_heading_row`. A load may be headed by any name.
+    Other tables are found by their known headings, with `find_heading_row`. A load may be headed by any name. For the
+    rows "Load of 2031", "Time, MW" and "00:00, 512" the result is 2. Of two rows with the same score, the lower one in
+    the sheet wins. If the best row has only units, the row above it has the headings.
     """
     top = sheet.rows[:HEADING_ROWS]
+    # The lower half of the first rows is taken to be past any title, and so shows which columns hold data.
     filled = [row for row in sheet.rows[: HEADING_ROWS + 40] if not is_blank(row)]
     lower_half = filled[len(filled) // 2 :]
-    width = max(map(len, lower_half), default=0)
-    data_columns = [
-        c for c in range(width) if 3 * sum(_is_data(cell_at(row, c)) for row in lower_half) >= len(lower_half)
-    ]
-    # A row of words is `waiting` until numbers follow it, and then enters `scores`. Words with no numbers under them
-    # are a total or a remark. Both hold by row number: (distinct cells + words over data, whether it names a load).
-    scores: dict[int, tuple[int, bool]] = {}
-    waiting: dict[int, tuple[int, bool]] = {}
-    data_rows = 0
+    data_columns = _data_columns(lower_half)
+    # Both are by row number. A candidate is confirmed when data follows it, if it beats those confirmed before. Words
+    # with no data under them are a total or a remark.
+    candidates: dict[int, _HeadingScore] = {}
+    confirmed: dict[int, _HeadingScore] = {}
+    data_row_count = 0
     for number, row in enumerate(top, 1):
-        if not data_rows and steps_across([heading_of(cell) for cell in row]):
+        if not data_row_count and steps_across([heading_of(cell) for cell in row]):
             return number
         cells = [cell_at(row, column) for column in data_columns]
-        word_count = sum(_is_word(cell) and not _is_data(cell) and not is_missing(cell) for cell in cells)
-        is_named = word_count and any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
-        # After some numbers, only a row that names a load is a heading; a mistyped value is not.
-        if word_count and not has_date(cells[0]) and (not data_rows or is_named or word_count > 1):
-            waiting[number] = (len(set(row) - {""}) + word_count, bool(is_named))
-        elif not (waiting or data_rows) and _is_numbered(row, lower_half):
-            waiting[number] = (len(row), False)
+        if (score := _score_of_words(row, cells, follows_data=data_row_count > 0)) is not None:
+            candidates[number] = score
+        elif not (candidates or data_row_count) and _is_numbered(row, lower_half):
+            candidates[number] = _HeadingScore(len(row), names_a_load=False)
         elif any(map(_is_data, cells)):
-            scores |= {n: score for n, score in waiting.items() if not scores or score > max(scores.values())}
-            data_rows += 1
-            if data_rows > _LONGEST_PREAMBLE:
+            confirmed |= {n: own for n, own in candidates.items() if not confirmed or own > max(confirmed.values())}
+            data_row_count += 1
+            if data_row_count > _LONGEST_PREAMBLE:
                 break
-    scores = scores or ({} if data_rows else waiting)
+    # In a sheet without any data, nothing can confirm a candidate.
+    scores = confirmed if data_row_count else candidates
     if not scores:
         return 0
-    number = max(scores, key=lambda number: (*scores[number], number))
-    has_unit_row = number > 1 and not is_blank(top[number - 2]) and with_unit_row(top[number - 2], top[number - 1])
-    return number - 1 if has_unit_row else number
+    number = max(scores, key=lambda number: (scores[number], number))
+    if number == 1:
+        return number
+    row_above, best_row = top[number - 2], top[number - 1]
+    is_unit_row = not is_blank(row_above) and with_unit_row(row_above, best_row)
+    return number - 1 if is_unit_row else number
+
+
+def _data_columns(rows: Sequence[Row]) -> list[int]:
+    """Return the columns that hold data in at least a third of these rows."""
+    width = max(map(len, rows), default=0)
+    return [c for c in range(width) if 3 * sum(_is_data(cell_at(row, c)) for row in rows) >= len(rows)]
+
+
+def _score_of_words(row: Row, cells: Sequence[RawCell], follows_data: bool) -> _HeadingScore | None:
+    """Return the score of a row of words, or None if it cannot be the headings. `cells` are its cells over data."""
+    word_count = sum(_is_word(cell) and not _is_data(cell) and not is_missing(cell) for cell in cells)
+    if not word_count or has_date(cells[0]):
+        return None
+    names_a_load = any(LOAD_NAMES.search(h.whole) or unit_of_heading(h) for h in map(heading_of, row))
+    if follows_data and word_count == 1 and not names_a_load:
+        return None  # A single word after some data is a mistyped value.
+    return _HeadingScore(len(set(row) - {""}) + word_count, names_a_load)
 
 
 def _is_data(cell: RawCell) -> bool:
@@ -107,7 +149,10 @@ def _is_word(cell: RawCell) -> bool:
 
 
 def _is_numbered(row: Row, lower: Sequence[Row]) -> bool:
-    """Return whether a row of numbers is headings: they count the columns, or leave the corner over the times empty."""
+    """Return whether a row of numbers is headings: they count the columns, or leave the corner over the times empty.
+
+    Examples are "1, 2, 3" and ", 101, 205". `lower` are rows from further down, which are taken to be data.
+    """
     texts = [text_of(cell) for cell in row]
     if len(row) < 2 or not all(text.isdigit() for text in texts[1:]) or row in lower:
         return False
@@ -123,15 +168,12 @@ def sheet_score(sheet: Sheet) -> int:
     names = [heading_of(cell).whole for cell in sheet.rows[number - 1]] if number else []
     if not any(any(map(looks_numeric, row)) for row in sheet.rows[number : number + 5]):
         return 0
+    # This program gives these names to the sheets of a load that it exports.
     is_exported = sheet.name.endswith((load_sheet.HOURLY_TITLE, load_sheet.TITLE))
     has_times = any(has_date_or_time(cell) for row in sheet.rows[number : number + 3] for cell in row[:3])
-    return (
-        1
-        + has_times
-        + 2 * any(map(LOAD_NAMES.search, names))
-        + bool(LOAD_NAMES.search(sheet.name.lower()))
-        + is_exported
-    )
+    has_load_heading = any(map(LOAD_NAMES.search, names))
+    has_load_title = bool(LOAD_NAMES.search(sheet.name.lower()))
+    return 1 + has_times + 2 * has_load_heading + has_load_title + is_exported
 
 
 def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
@@ -143,7 +185,7 @@ def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
         return None
     texts, repeated_column = [heading.text for heading in headings], None
     for column, text in enumerate(texts):
-        if twice := _TWICE.fullmatch(text):
+        if twice := _REPEATED_HOUR.fullmatch(text):
             if twice[2].upper() == "A":
                 texts[column] = twice[1] + twice[3]  # The first pass is the usual hour: 3A:00 becomes 3:00.
             else:
@@ -157,29 +199,36 @@ def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
 
 def _across(texts: Sequence[str]) -> DayPerRow | None:
     """Return the layout if the headings number the steps of one day or give their times, with at most an hour more."""
-    numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED.fullmatch(text))}
+    numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED_STEP.fullmatch(text))}
+    # If every heading is a bare number, the row may be one of loads.
     has_label = not all(map(str.isdigit, texts))
     numbers = list(numbered.values())
     if has_label and numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
-        for count in (24, 48, 96, 144, 288):
+        for count in _STEPS_PER_DAY:
             if len(numbers) in (count, count + count // 24):
                 return DayPerRow(list(numbered), DAY // count)
     times = {column: _time_heading(text) for column, text in enumerate(texts)}
     timed = {column: seconds for column, seconds in times.items() if seconds is not None}
     steps = {(later - earlier) % DAY for earlier, later in pairwise(timed.values())}
     if len(steps) == 1 and (step := steps.pop()) * len(timed) in (DAY, DAY + HOUR):
-        return DayPerRow(list(timed), step) if next(iter(timed.values())) <= step else None
+        first_time = next(iter(timed.values()))  # It is the start or the end of the first step of the day.
+        return DayPerRow(list(timed), step) if first_time <= step else None
     return None
 
 
 def _time_heading(text: str) -> int | None:
+    """Return the seconds since midnight for a heading such as "00:15", and None for any other heading."""
     if text == "25:00":
         return DAY + HOUR
     return None if has_date(text) else time_of_day(text)
 
 
 def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns: Sequence[int]) -> None:
-    """Remove the blank rows, totals, remarks and repeated headings."""
+    """Remove the blank rows, totals, remarks and repeated headings.
+
+    In a table without times, a remark between two loads is kept, since removing it would shift all later loads by a
+    step. So is a blank row in a single column, unless the rows between the loads are half as many as the loads or more.
+    """
     first_time_column = time_columns[0] if time_columns else 0
     last_needed_column = max(first_time_column, min(load_columns))
     reasons: dict[int, str] = {}
@@ -202,9 +251,9 @@ def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns:
         for number, reason in inner.items():
             if reason == REMARK or (reason == BLANK and blanks_are_loads):
                 del reasons[number]
-    last = kept[-1] if kept else 0
-    table.skip({number: reason for number, reason in reasons.items() if reason != BLANK or number < last})
-    table.keep([number <= last for number in table.row_numbers])  # Blank rows at the end need no note.
+    last_kept = kept[-1] if kept else 0
+    table.skip({number: reason for number, reason in reasons.items() if reason != BLANK or number < last_kept})
+    table.keep([number <= last_kept for number in table.row_numbers])  # Blank rows at the end need no note.
 
 
 def _reason_to_skip(table: LoadTable, row: Row, time_columns: Sequence[int], load_columns: Sequence[int]) -> str:
@@ -220,5 +269,6 @@ def _reason_to_skip(table: LoadTable, row: Row, time_columns: Sequence[int], loa
     for cell in row[: max(1, min(load_columns))]:
         if isinstance(cell, str) and (SUMMARY_ROW.match(cell) or _EXTREMES.fullmatch(cell.strip(" :"))):
             return cell[:30]
-    is_error = not times and any(cell != "" and (is_missing(cell) or not _is_word(cell)) for cell in loads)
-    return "" if is_error or any(map(_is_data, [*times, *loads])) else REMARK
+    # Without times, a cell such as "n/a" or #DIV/0! is a missing load, and holds the place of its step.
+    is_missing_load = not times and any(cell != "" and (is_missing(cell) or not _is_word(cell)) for cell in loads)
+    return "" if is_missing_load or any(map(_is_data, [*times, *loads])) else REMARK

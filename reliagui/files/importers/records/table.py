@@ -1,4 +1,9 @@
-"""The table of an outage log or of lives, in which each key has at most one column."""
+"""The table of an outage log or of lives, in which each key has at most one column.
+
+A *key* says what a column holds, such as "start" or "capacity". A *word* is the text with which a row describes its
+event or item, such as "Trip", and its *kind* is what that means to the importer, such as "forced". Here a kind is never
+a kind of study. An *obstacle* (`Reading.obstacles`) is an open question or a fault that stops the whole import.
+"""
 
 import re
 from collections import Counter
@@ -22,9 +27,10 @@ _MAX_WORDS = 100
 """How many words get a question of their own at once."""
 _UNIT_WORD = re.compile(r"\b(hours|hrs|days|months|years)\b")
 _HOURS_IN_PARTS = (24, 1, 1 / 60, 1 / 3600)
+"""The hours in a day, an hour, a minute and a second."""
 _CLOCK_DURATION = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(\d+):([0-5]\d)(?::([0-5]\d))?")
 _WORDED_DURATION = re.compile(r"(?:(\d+) ?d[a-z]* ?)?(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m(?:in[a-z]*)?)?()")
-"""Both have a group for each of the days, hours, minutes and seconds."""
+"""Both have a group for each of the days, hours, minutes and seconds. That for worded seconds is always empty."""
 
 
 def record_column(key: str, label: str, *patterns: str, units: Sequence[str] = ()) -> ColumnSpec:
@@ -119,7 +125,10 @@ class RecordTable(SourceTable):
         return float(quantity.amount * POWER_UNITS[quantity.unit or "MW"])
 
     def hours(self, number: int, key: str) -> float:
-        """Return a duration, also from 36:15, "2 days 03:00" or "1 d 4 h". A number without a unit is asked about."""
+        """Return a duration, also from 36:15, "2 days 03:00" or "1 d 4 h". The result is in hours.
+
+        A number without a unit adds a question about the column's unit, unless the reading has an obstacle already.
+        """
         text = self.text(number, key)
         if parts := _CLOCK_DURATION.fullmatch(text) or _WORDED_DURATION.fullmatch(text):
             return sum(int(part or 0) * size for part, size in zip(parts.groups(), _HOURS_IN_PARTS, strict=True))
@@ -133,6 +142,7 @@ class RecordTable(SourceTable):
     def complain(self, number: int, key: str, problem: str | Refusal, flags: str = "") -> None:
         """Report a bad cell, or with the key "" a bad row."""
         if len(self.reading.problems) < MAX_PROBLEMS:
+            # A row of an outage log is named by its generating unit, and one of lives by its label.
             place = row_place(number, self.text(number, "unit") or self.text(number, "label"))
             if key in self.column_of:
                 place = f"{place}, {self.place(self.column_of[key])}"
@@ -142,14 +152,19 @@ class RecordTable(SourceTable):
     # The steps that both importers take
 
     def check_length(self, most: int, unread_rows_count: bool = True) -> None:
-        """Refuse too many rows. The rows that an excerpt lacks do not count where one row can cancel another."""
+        """Refuse a table of more than `most` rows, and report each row that has more cells than there are headings.
+
+        A long file is first read as an excerpt, which lacks the `unread_rows` in its middle. They normally count too.
+        Pass `unread_rows_count=False` if many of them may be dropped later, as in a log with a column of versions or of
+        statuses, where only the current row of each event is kept.
+        """
         if (count := len(self.rows) + (self.reading.sheet.unread_rows if unread_rows_count else 0)) > most:
             raise TooLarge(f"it has {whole(count)} rows, and the limit for this table is {whole(most)}")
         for number in self.overlong_rows():
             self.complain(number, "", TOO_MANY_CELLS)
 
     def leave_out_incomplete(self, is_incomplete: Sequence[bool]) -> None:
-        """Count the incomplete rows, and leave them out if the user has chosen that."""
+        """Count the incomplete rows, and leave them out if the user has chosen that. There is a flag for each row."""
         self.reading.incomplete_rows = sum(is_incomplete)
         if self.answers.skip_incomplete:
             self.leave_out("incomplete", is_incomplete)
@@ -160,8 +175,12 @@ class RecordTable(SourceTable):
         """Return by row number the kind that its word means, and leave out the rows whose kind is SKIP.
 
         The user's answer goes before the `usual_kind`. A word that has neither is asked about, and its kind is "".
-        `labels` has a label for each possible kind.
+        `labels` has a label for each possible kind. `row_words` has the word of each row that still counts. For
+        example, "Trip" in row 2 and an unknown word in row 3 give {2: "forced", 3: ""}.
+
+        The result still has the rows that were left out.
         """
+        # `words` ignores case and punctuation. A word of punctuation alone, such as "?", is compared as it is.
         answered = {words(word) or word: kind for word, kind in self.answers.kinds.items()}
         counts = dict(Counter(row_words).most_common())
         kinds = {word: answered.get(words(word) or word) or usual_kind(word) for word in counts}
@@ -192,7 +211,8 @@ class RecordTable(SourceTable):
         ]
         self.reading.offer(*questions)
         unknown = [word for word, kind in kinds.items() if not kind]
-        if unknown == list(kinds) == [""]:
+        no_row_has_a_word = list(kinds) == [""]
+        if unknown and no_row_has_a_word:
             flag = f"--column with its key and heading, or --kind =KIND, with {choice}"
             text = (
                 f"no column tells the kind of each row; choose one, or say what they all are; {self.list_of_headings}"

@@ -1,4 +1,7 @@
-"""Cuts the middle out of a workbook's long sheets, and counts its rows without parsing them."""
+"""Cuts the middle out of a workbook's long sheets, and counts its rows without parsing them.
+
+What is left is an *excerpt*. It is quick to parse, and shows whether a sheet is past a limit before all of it is read.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,6 +12,7 @@ from reliagui.files.tables.cells import EXCERPT_HEAD, EXCERPT_TAIL
 
 _CHUNK_BYTES = 2**18
 _ROW_NUMBER = re.compile(rb'(<row\b[^>]*?) r="\d+"')
+"""The number of an XLSX row. The last rows lose it, so that they follow the first rows without a gap."""
 
 
 class Markup(NamedTuple):
@@ -19,6 +23,7 @@ class Markup(NamedTuple):
     value_ends: tuple[bytes, bytes]
     """A row that contains either of these has a value."""
     empty_value: bytes
+    """This is removed first, so that it does not count as a value."""
 
 
 XLSX = Markup(b"</row>", b"</sheetData>", (b"</v>", b"</is>"), b"<v></v>")
@@ -28,23 +33,24 @@ ODS = Markup(b"</table:table-row>", b"</table:table>", (b"</text:p>", b"office:v
 def excerpt_of(source: IO[bytes], markup: Markup) -> tuple[bytes, list[int]]:
     """Return the XML with only the first and the last rows of each sheet, and how many filled rows each has lost.
 
-    The list has a count for each sheet, and then two more that belong to no sheet.
+    The list has a count for each sheet, and then two more that belong to no sheet: a new count is begun after the end
+    of each sheet, and again after the end of the file. One sheet that has lost 500 rows gives [500, 0, 0].
     """
     kept: list[bytes] = []
     tail: list[bytes] = []
     counts = [0]
-    room = EXCERPT_HEAD  # How many more of the first rows of this sheet are kept.
+    head_rows_left = EXCERPT_HEAD  # How many more of the first rows of this sheet are kept.
     value_tag, other_value_tag = markup.value_ends
     for text, ends_sheet in _whole_rows(source, markup):
         *rows, rest = text.split(markup.row_end)
-        kept += (row + markup.row_end for row in rows[:room])
-        tail += [row for row in rows[room:] if value_tag in row or other_value_tag in row]
-        room = max(0, room - len(rows))
+        kept += (row + markup.row_end for row in rows[:head_rows_left])
+        tail += [row for row in rows[head_rows_left:] if value_tag in row or other_value_tag in row]
+        head_rows_left = max(0, head_rows_left - len(rows))
         counts[-1] += max(0, len(tail) - EXCERPT_TAIL)
         del tail[:-EXCERPT_TAIL]
         if ends_sheet:
             kept += (*(_ROW_NUMBER.sub(rb"\1", row) + markup.row_end for row in tail), rest)
-            tail, room = [], EXCERPT_HEAD
+            tail, head_rows_left = [], EXCERPT_HEAD
             counts.append(0)
     return b"".join(kept), counts
 

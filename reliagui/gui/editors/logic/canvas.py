@@ -5,6 +5,10 @@ It also paints the temporary marks over the diagram: a highlighted cut set, and 
 A name can be drawn in several places, and each is an *occurrence*. Its `place` is (the name of the parent, the index
 among its members), or None at the root. The selection is inherited from DiagramCanvas: `selection` is the name that was
 selected last, and `also_selected` has the others.
+
+A `Shape` is one drawn occurrence, and its `key` is the name. A left press on a shape sets `_press`. Once the pointer
+has moved far enough, `_drag_position` is set too, and `drop` says what a release would do. A plain drag moves, Ctrl
+copies, and Ctrl+Shift uses the same part in one more place. A release without a drag is a click, which selects.
 """
 
 import math
@@ -44,6 +48,7 @@ _DIRECTIONS: dict[int, tuple[int, int]] = {
 SMALLEST_SCALE, LEGIBLE_SCALE = 0.72, 0.85
 """A diagram shrinks as far as SMALLEST_SCALE to fit the view. If it still does not fit, it opens at LEGIBLE_SCALE."""
 _SCROLLING_EDGE, _SCROLLING_STEP = 14, 12
+"""In pixels: how near to an edge a drag begins to scroll the view, and how far it scrolls at each tick."""
 
 
 class OutlineCanvas(DiagramCanvas):
@@ -60,6 +65,7 @@ class OutlineCanvas(DiagramCanvas):
         super().__init__(least_scale=SMALLEST_SCALE)
         self.copy_action.setShortcut(QKeySequence("Ctrl+Shift+C"))
         self.drop_at: Callable[[Point, DropAction], Drop | None] = lambda *_: None
+        """Returns what a drop at a point of the diagram would do. The editor sets it."""
         self.drop: Drop | None = None
         self.highlighted: Collection[str] = ()
         """The keys of the shapes that stand out, such as a cut set. All other shapes are dimmed."""
@@ -123,6 +129,7 @@ class OutlineCanvas(DiagramCanvas):
         self.reveal(shape)
 
     def follow_name(self, old: str, new: str) -> None:
+        """Keep the selection on a part that has been renamed."""
         if self.selection == old:
             self.selection, self._places[new] = new, self._places.get(old)
 
@@ -194,6 +201,7 @@ class OutlineCanvas(DiagramCanvas):
         if drop and not drop.refusal:
             self.dropped.emit(drop.target, self._drop_action)
         elif not was_dragged and _extends_selection(event) and occurrence.name in names:
+            # A click with Ctrl or Shift on a selected name deselects it. The name "" selects nothing.
             rest = [name for name in names if name != occurrence.name] or [""]
             self.choose(Occurrence(rest[-1], self._places.get(rest[-1])), rest)
         elif not was_dragged:

@@ -1,4 +1,8 @@
-"""The widget that editors use for a list of inputs: a table with its buttons, its hint line and its import."""
+"""The widget that editors use for a list of inputs: a table with its buttons, its hint line and its import.
+
+A cell is (`number`, `position`), which are its row and its column, both from 0. An *error* is the message of an invalid
+cell, and a *doubt* is the warning about a valid but unusual value. The model has both by cell.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
@@ -30,7 +34,10 @@ class Grid(QWidget):
     def __init__(
         self, case: Case, source: GridRows, columns: Sequence[GridColumn], *extras: QWidget, buttons: bool = True
     ):
-        """`extras` are widgets to put above the table. With `buttons`, the buttons for rows stand beside them."""
+        """`extras` are widgets to put above the table. With `buttons`, the buttons for rows stand beside them.
+
+        `source` says which list of the case is edited. It is not the `Source` of an import, which is a file or a paste.
+        """
         super().__init__()
         self._case = case
         self._notice = ""
@@ -111,6 +118,7 @@ class Grid(QWidget):
 
         def fit() -> None:
             self.table.setMaximumHeight(self.table.height_for(max(5, self.model.rowCount() + 1)))
+            # The room above and below the table is counted in lines of text. A warning or the bar for units needs more.
             lines = 4 if self.unit_change_bar.isHidden() and not self.model.doubts else 8
             self.setMaximumHeight(self.table.maximumHeight() + lines * self.fontMetrics().height())
 
@@ -130,6 +138,7 @@ class Grid(QWidget):
             return
         keys, current = self.model.keys(), self.table.currentIndex()
         if key and key in keys:
+            # Several rows may have the key, so stay in the current row if it has it.
             number = current.row() if keys[current.row() : current.row() + 1] == [key] else keys.index(key)
             self.table.setCurrentIndex(self.model.index(number, max(0, current.column())))
         else:
@@ -144,24 +153,46 @@ class Grid(QWidget):
             self._take_notice("")
 
     def _show_hint(self) -> None:
-        """Show a notice about the last entry, or else the current value in another form, or else a problem."""
-        current, errors, doubts = self.table.currentIndex(), self.model.errors, self.model.doubts
+        """Fill the hint line with the first of these that applies.
+
+        1. A notice about the last entry.
+        2. The explanation of the current cell. If any cell has a doubt, this is shown only while an editor is open.
+        3. An error or a doubt.
+        """
+        current = self.table.currentIndex()
         cell = (current.row(), current.column())
         self._hinted_cell = None
-        raw = self.model.shown_at(cell[0])
-        item = self.model.columns[cell[1]]
-        reading = item.reading(raw) if raw and cell not in errors and cell not in doubts else ""
-        if (link := self.model.link_at(*cell)) and cell not in errors and cell not in doubts:
-            reading = f"from {source_words(link)}"
+        explanation = self._explanation_of(cell)
         if self._notice:
             self.hint.say(self._notice, "warning")
-        elif reading and (self.table.open_editor or not doubts):
-            self.hint.say(f"{item.text(raw)} {reading}", "muted")
-        elif errors or doubts:
-            marked = errors if cell in errors or (errors and cell not in doubts) else doubts
-            number, position = cell if cell in marked else min(marked)
-            place = f"Row {number + 1}, {self.model.columns[position].label}"
-            self._hinted_cell = number, position
-            self.hint.say(f"{place}: {marked[number, position]}", "error" if marked is errors else "warning")
+        elif explanation and (self.table.open_editor or not self.model.doubts):
+            self.hint.say(explanation, "muted")
+        elif self.model.errors or self.model.doubts:
+            self._show_error_or_doubt(cell)
         else:
             self.hint.say("")
+
+    def _explanation_of(self, cell: tuple[int, int]) -> str:
+        """Return a cell's text with the source of its link, or with its value in another form, such as a mean time.
+
+        It is "" if the cell has neither, or if it has an error or a doubt.
+        """
+        if cell in self.model.errors or cell in self.model.doubts:
+            return ""
+        number, position = cell
+        row_values, grid_column = self.model.shown_at(number), self.model.columns[position]
+        if link := self.model.link_at(number, position):
+            addition = f"from {source_words(link)}"
+        else:
+            addition = grid_column.reading(row_values) if row_values else ""
+        return f"{grid_column.text(row_values)} {addition}" if addition else ""
+
+    def _show_error_or_doubt(self, current_cell: tuple[int, int]) -> None:
+        """Show the current cell's error or doubt, or else the first error of the table, or else its first doubt."""
+        errors, doubts = self.model.errors, self.model.doubts
+        is_error = current_cell in errors or (bool(errors) and current_cell not in doubts)
+        messages = errors if is_error else doubts
+        number, position = current_cell if current_cell in messages else min(messages)
+        place = f"Row {number + 1}, {self.model.columns[position].label}"
+        self._hinted_cell = number, position
+        self.hint.say(f"{place}: {messages[number, position]}", "error" if is_error else "warning")

@@ -2,11 +2,13 @@
 
 `grid.py` defines the *levels* of capacity and the *entries* of the stacked tables. A *place* is the index at which a
 load is looked up in those tables, in a form that each subclass chooses. A load's *levels short* is the number of levels
-below it.
+below it. The tables have the shape (entries, draws). A load's entry is the first entry of its period (`starts`) plus
+its levels short, and its index in a flattened table is entry·draws + column. `tables.below` holds the LOLP.
 
 The two searches bisect on x in `change(load, x)`: `np.multiply` scales the load, and `np.subtract` adds firm capacity.
 The target is met at the end `inside` of a bracket and missed at the end `outside`. `near` and `far` are a load's levels
-short at those two ends. Once they are equal, the load's LOLP is settled.
+short at those two ends. Once they are equal, the load's LOLP is settled. `allowed_h` is the target: the highest
+LOLE in hours that is allowed in each draw.
 """
 
 from __future__ import annotations
@@ -26,6 +28,7 @@ from reliagui.solvers.adequacy.risk_curve import MAX_HALVINGS, is_within
 from reliagui.solvers.arrays import Floats, Integers
 
 _ROUGH_HALVINGS = 60
+"""The most halvings that are done on all the loads, before the search goes on with the open ones."""
 
 
 class _Search(NamedTuple):
@@ -73,6 +76,7 @@ class BatchIndices(ABC):
 
     @property
     def lole_d(self) -> Floats:
+        """The LOLE in days, which is the sum over the days of each day's highest LOLP."""
         peaks, first_of_day = self._load.daily_peaks
         by_level = (
             probability * np.maximum.reduceat(self._read(self._tables.below, places[peaks]), first_of_day).sum(axis=0)
@@ -82,11 +86,13 @@ class BatchIndices(ABC):
 
     @property
     def lolf(self) -> Floats:
+        """The expected number of losses of load. Equal pairs of consecutive loads are evaluated once."""
         now, before, steps = self._load.successions
         by_level = (weight * steps @ self._losses(places[now], places[before]) for places, weight in self._places())
         return np.asarray(sum(by_level))
 
     def largest_load_scale(self, allowed_h: Floats) -> Floats:
+        """Return the largest factor on the load that meets the target. It is infinite if every factor does."""
         loads = self._positive_loads
         is_unlimited = is_within(float(loads.hours.sum()), allowed_h)
         if is_unlimited.all():
@@ -96,6 +102,7 @@ class BatchIndices(ABC):
         return np.where(is_unlimited, math.inf, self._last_within(search))
 
     def firm_mw_for_lole(self, allowed_h: Floats) -> Floats:
+        """Return the least firm capacity that must be added to meet the target. It is 0 if that is met already."""
         is_met = is_within(self.lole_h, allowed_h)
         if is_met.all():
             return np.zeros(self._count)
@@ -123,7 +130,11 @@ class BatchIndices(ABC):
         """Narrow the brackets until few loads are open."""
 
     def _losses(self, now: Integers, before: Integers) -> Floats:
-        """Return the expected number of losses in a step, from its places and those of the step before it."""
+        """Return the expected number of losses in a step, from its places and those of the step before it.
+
+        A loss begins when the capacity falls below the load during the step (`falls`, per hour), or when the load rises
+        above the capacity at the start of the step (`rises`, a probability).
+        """
         tables, read = self._tables, self._read
         lolp = read(tables.below, now)
         falls, rises = read(tables.frequency_from_below, now), lolp - read(tables.below, before)

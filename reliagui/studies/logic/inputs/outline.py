@@ -1,7 +1,8 @@
 """The structure of a block diagram or fault tree as it was typed, valid or not.
 
 A branch is a group or a gate, and has members. A leaf is a component or an event. All are known by their names, and a
-name may be a member of several branches.
+name may be a member of several branches. Each is one *row* of a table of the case, such as the branch
+{"name": "Line", "kind": "series", "members": ["Relay", "Breaker"]}. The *top* is the name whose failure is studied.
 """
 
 from __future__ import annotations
@@ -147,6 +148,7 @@ class Outline:
 
     def above(self, names: Iterable[str], root: str) -> set[str]:
         """Return the branches on the shortest path from the root to each of the names."""
+        # A breadth-first search. The queue grows while the loop runs through it.
         parent_of, queue, found = {root: ""}, [root], set[str]()
         for branch in queue:
             new = [member for member in self.members.get(branch, ()) if member not in parent_of]
@@ -162,6 +164,7 @@ class Outline:
         found: dict[str, str] = {}
         tables = (self.words.branches, self.words.leaves, "common_causes")
         for problem in problems:
+            # A location begins with the table and the row, as in ("gates", 3, "members"), but it may be shorter.
             key, index = (*problem.location, None, None)[:2]
             rows = self.raw.get(str(key), []) if key in tables else []
             if isinstance(index, int) and index < len(rows):
@@ -169,7 +172,7 @@ class Outline:
         return found
 
     def problems(self) -> Iterator[Problem]:
-        """Yield the repeated and unknown names, the empty branches and a cycle."""
+        """Yield the repeated and unknown names, the empty branches and a cycle. Every row must have a name."""
         words, names = self.words, self.names
         leaves = [row["name"] for row in self.raw.get(words.leaves, [])]
         branches = self.raw.get(words.branches, [])

@@ -1,4 +1,8 @@
-"""The key figures, the list of pages and the method of an outage log."""
+"""The key figures, the list of pages and the method of an outage log.
+
+A unit is a generating unit, and a *pooled* figure is for all units together. FOR is the forced outage rate, and EFORd
+the equivalent forced outage rate on demand. The text of the method in `report` gives their formulas.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -13,7 +17,7 @@ from reliagui.studies.records.outage_log.findings import ASSUMPTIONS, findings, 
 from reliagui.studies.records.outage_log.indices import TREND_LIMIT
 from reliagui.studies.records.outage_log.inputs import OutageLog
 
-_MEASURED_UNITS = 20
+_MAX_UNITS_WITH_OWN_MEASURE = 20
 _FIGURES = (
     Measure("eford", "EFORd", "", Style.PERCENT, pages.MEANINGS["eford"]),
     Measure("availability", "Availability", "", Style.PERCENT, pages.MEANINGS["availability"]),
@@ -22,15 +26,17 @@ _FIGURES = (
     Measure("overhaul_h", "Overhaul", "h/yr", help=pages.MEANINGS["overhaul_h"]),
     Measure("forced_outage_rate", "FOR", "", Style.PERCENT, pages.MEANINGS["forced_outage_rate"]),
 )
+"""Each key is an attribute of a unit's indices. The order matters: EFORd is first, and the first four are headlines."""
 
 
 def measures(study: OutageLog) -> list[Measure]:
     """Return the pooled figures in the order of `_FIGURES`, and then the EFORd of each of the first units."""
 
     def read(name: str | None, key: str, result: OutageLogResult) -> float | None:
+        """Return the index `key` of the unit `name`, or the pooled index if `name` is None."""
         return getattr(result.pooled if name is None else result.units.get(name), key, None)
 
-    names = [unit.name for unit in study.units[:_MEASURED_UNITS]] if len(study.units) > 1 else []
+    names = [unit.name for unit in study.units[:_MAX_UNITS_WITH_OWN_MEASURE]] if len(study.units) > 1 else []
     return [
         *(replace(measure, read=partial(read, None, measure.key)) for measure in _FIGURES),
         *(
