@@ -30,6 +30,10 @@ _BATCH_FLOATS = 2**21
 _MAX_PIECES = 1_600_000
 _MAX_HALVINGS = 120
 _ROUNDING = 1e-14
+_ABSOLUTE_TOLERANCE = 1e-305
+"""Lets a figure converge that is so small that its floats lose digits."""
+_SHORT_PIECE = 1e-3
+"""A piece is short if it is below about this share of the mean stretch. Its tolerance then grows as it shrinks."""
 
 # Lobatto points include the ends, and so cannot miss a fast change just after a test.
 _P6 = legendre.Legendre.basis(6)
@@ -49,7 +53,7 @@ class Average:
 
     @property
     def points(self) -> int:
-        """The number of times that `nodes` yields in all."""
+        """The number of quadrature points in all the batches of `nodes`."""
         return len(self.pieces[0]) * len(_POINTS)
 
     def nodes(self, most: int) -> Iterator[tuple[Floats, Floats, Floats]]:
@@ -67,7 +71,7 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
 
     `edges` rise from 0 and include every jump. A figure that is only the rounding error of a difference never
     converges. So once there are very many pieces or halvings, an error is also accepted if it is below `_ROUNDING`
-    times the first figure.
+    times the first figure. The first figure must therefore be the one that sets the scale of the others.
     """
     until, widths = float(edges[-1]), np.diff(edges)
     batch_size = _BATCH_FLOATS // (count * len(_POINTS))
@@ -80,32 +84,36 @@ def averaged(figures: Figures, count: int, edges: Floats, tolerance: float) -> A
         ]
         return np.concatenate(parts, axis=1)
 
-    accepted, smooth_pieces = np.zeros(count), []
-    for pieces in _batches(np.array([edges[:-1], widths, edges[:-1] + widths / 2]), 4 * batch_size):
-        whole_means, piece_limit = means(pieces), 4 * pieces.shape[1] + 200
+    accepted_total, smooth_pieces = np.zeros(count), []
+    stretches = np.array([edges[:-1], widths, edges[:-1] + widths / 2])
+    for pieces in _batches(stretches, 4 * batch_size):
+        # In each round, `pieces` are those that are still rough, and `whole_means` are their means before halving.
+        whole_means = means(pieces)
+        many_pieces = 4 * pieces.shape[1] + 200  # Beyond this, rounding errors are taken to keep them rough.
         for depth in range(_MAX_HALVINGS + 1):
             checkpoint("Averaging over the mission")
             if depth == _MAX_HALVINGS or pieces.shape[1] > _MAX_PIECES:
                 raise Refusal("the average over the mission did not converge")
             # Each piece is split. The left halves come first, and then the right halves in the same order.
-            parents, pieces = pieces.shape[1], np.tile(pieces, 2)
-            pieces[1] /= 2
-            pieces[0, parents:] += pieces[1, parents:]
-            half_means, time_shares = means(pieces), pieces[1] / until
-            estimate = np.abs(accepted) + np.abs(half_means) @ time_shares
-            allowed = tolerance * estimate + 1e-305
-            if parents > piece_limit or depth > _MAX_HALVINGS / 2:
+            parent_count, pieces = pieces.shape[1], np.tile(pieces, 2)
+            piece_starts, piece_widths, _ = pieces  # These are views, so the next two lines change `pieces`.
+            piece_widths /= 2
+            piece_starts[parent_count:] += piece_widths[parent_count:]
+            half_means, time_shares = means(pieces), piece_widths / until
+            estimate = np.abs(accepted_total) + np.abs(half_means) @ time_shares
+            allowed = tolerance * estimate + _ABSOLUTE_TOLERANCE
+            if parent_count > many_pieces or depth > _MAX_HALVINGS / 2:
                 allowed = np.maximum(allowed, _ROUNDING * estimate[0])
-            errors = np.abs((half_means[:, :parents] + half_means[:, parents:]) / 2 - whole_means)
+            errors = np.abs((half_means[:, :parent_count] + half_means[:, parent_count:]) / 2 - whole_means)
             # A very short piece adds little to the mean, so it may have a larger error of its own.
-            leeway = np.maximum(1, 1e-3 / len(edges) / time_shares[:parents])
+            leeway = np.maximum(1, _SHORT_PIECE / len(edges) / time_shares[:parent_count])
             is_rough = np.tile(np.any(errors > allowed[:, None] * leeway, axis=0), 2)
-            accepted += half_means[:, ~is_rough] @ time_shares[~is_rough]
+            accepted_total += half_means[:, ~is_rough] @ time_shares[~is_rough]
             smooth_pieces.append(pieces[:, ~is_rough])
             if not is_rough.any():
                 break
             pieces, whole_means = pieces[:, is_rough], half_means[:, is_rough]
-    return Average(accepted, np.concatenate(smooth_pieces, axis=1), until)
+    return Average(accepted_total, np.concatenate(smooth_pieces, axis=1), until)
 
 
 def _times(starts: Floats, widths: Floats) -> Floats:

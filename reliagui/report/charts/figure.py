@@ -18,6 +18,10 @@ from reliagui.report.palette import LIGHT, Theme
 _Span = tuple[float, float]
 _MAX_LEGEND_ENTRIES = 24
 _LEAST_PLOT_POINTS, _WEIBULL_PLOT_POINTS, _POINTS_PER_CATEGORY = 70, 120, 11
+_MAX_CATEGORIES_GIVEN_ROOM = 12
+_BOTTOM_MARGIN, _TOP_MARGIN, _RIGHT_MARGIN, _LEGEND_ROW_HEIGHT = 34, 10, 20, 12
+"""In points. On a small figure, `fit` limits each margin to a share of the figure's size."""
+_POINTS_PER_INCH = 72
 
 
 class ChartDrawing:
@@ -62,16 +66,19 @@ class ChartDrawing:
         """Set the margins and the legend for the figure's present size."""
         if not self.chart or not self._theme:
             return
-        width, height = self.figure.get_size_inches() * 72
+        width, height = self.figure.get_size_inches() * _POINTS_PER_INCH
         legend_rows = self._place_legend(width, self._theme)
-        plot = _WEIBULL_PLOT_POINTS if self.chart.y.weibull else _LEAST_PLOT_POINTS
-        self.least_inches = (
-            44 + 12 * legend_rows + max(plot, _POINTS_PER_CATEGORY * len(self.chart.categories[:12]))
-        ) / 72
+        least_plot_height = max(
+            _WEIBULL_PLOT_POINTS if self.chart.y.weibull else _LEAST_PLOT_POINTS,
+            _POINTS_PER_CATEGORY * min(len(self.chart.categories), _MAX_CATEGORIES_GIVEN_ROOM),
+        )
+        top_margin = _TOP_MARGIN + _LEGEND_ROW_HEIGHT * legend_rows
+        self.least_inches = (_BOTTOM_MARGIN + top_margin + least_plot_height) / _POINTS_PER_INCH
         # The height comes first, as it decides which ticks there are to find room for.
-        self.figure.subplots_adjust(bottom=min(34 / height, 0.4), top=1 - min((10 + 12 * legend_rows) / height, 0.5))
+        self.figure.subplots_adjust(bottom=min(_BOTTOM_MARGIN / height, 0.4), top=1 - min(top_margin / height, 0.5))
+        # The left margin holds the labels of the ticks, and the title of the axis if there is one.
         left = place_labels(self.axes) + (28 if self.axes.get_ylabel() else 14)
-        self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(20 / width, 0.2))
+        self.figure.subplots_adjust(left=min(left / width, 0.55), right=1 - min(_RIGHT_MARGIN / width, 0.2))
         self._make_room_for_end_labels(self.chart)
         self._hide_crowded_values()
 
@@ -83,7 +90,8 @@ class ChartDrawing:
         labels = list(end_labels_of(chart))
         if not labels or self.axes.get_xlim() != self._fitted_xlim:
             return
-        width = self.axes.bbox.width * 72 / self.figure.dpi
+        width = self.axes.bbox.width * _POINTS_PER_INCH / self.figure.dpi
+        # The width of each label with its padding, as a share of the width of the plot.
         shares = [min(0.4, (text_width(label.text, TYPE_POINTS - 1) + 8) / width) for label in labels]
         ends = [chart.baseline, *(label.at for label in labels)]
         low, high = min(ends), max(ends)
@@ -104,12 +112,15 @@ class ChartDrawing:
     def _hide_crowded_values(self) -> None:
         """Hide all the values over the bars if two would touch. The tooltip still has them."""
         values = [text for text in self.axes.texts if isinstance(text, Annotation)]
-        to_points = 72 / self.figure.dpi
-        spans = sorted(
+        to_points = _POINTS_PER_INCH / self.figure.dpi
+        centres_and_half_widths = sorted(
             (self.axes.transData.transform(value.xy)[0] * to_points, text_width(value.get_text(), TYPE_POINTS - 1) / 2)
             for value in values
         )
-        fits = all(left + half + 2 <= right - other for (left, half), (right, other) in pairwise(spans))
+        fits = all(
+            left + left_half + 2 <= right - right_half
+            for (left, left_half), (right, right_half) in pairwise(centres_and_half_widths)
+        )
         for value in values:
             value.set_visible(fits)
 

@@ -1,4 +1,9 @@
-"""Divides a diagram that has no gates or groups to break at, such as a network, so that it need not be shrunk."""
+"""Divides a diagram that has no gates or groups to break at, such as a network, so that it need not be shrunk.
+
+The diagram is cut into a grid of *tiles*, each of which fits on a page. The columns and the rows of that grid are found
+separately. A *span* is an interval (low, high) along one of the two directions, in the diagram's pixels. A *box* is any
+shape but a frame, and a *label* is the text on a link. Neighbouring tiles overlap where an edge cuts one of those.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,6 +11,9 @@ from typing import NamedTuple
 from reliagui.report.diagrams.diagram import SMALL_FONT_PIXELS, Diagram, text_width
 
 _MAX_PAGES = 8
+_CLEARANCE = 3
+"""The pixels that are left between the edge of a tile and the next box or label."""
+_HALF_LABEL_HEIGHT = 6
 _Span = tuple[float, float]
 
 
@@ -19,6 +27,7 @@ class Tile(NamedTuple):
     place: str = ""
     """Where it lies in the diagram, in words, or "" if it is the whole diagram."""
     is_turned: bool = False
+    """Whether it is rotated by 90° on the page."""
 
     @property
     def height_on_paper(self) -> float:
@@ -30,26 +39,37 @@ def tiles_of(diagram: Diagram, width: float, height: float) -> list[Tile]:
 
     A diagram that fits one page only when it is turned is one turned tile.
     """
-    left, top, own_width, own_height = diagram.bounds()
-    if not diagram.shapes or own_width * own_height > _MAX_PAGES * width * height:
+    left, top, diagram_width, diagram_height = diagram.bounds()
+    if not diagram.shapes or diagram_width * diagram_height > _MAX_PAGES * width * height:
         return []
     tiles = _tiled(diagram, width, height)
-    if len(tiles) > 1 and own_width <= height and own_height <= width:
-        return [Tile(left, top, own_width, own_height, is_turned=True)]
+    if len(tiles) > 1 and diagram_width <= height and diagram_height <= width:
+        return [Tile(left, top, diagram_width, diagram_height, is_turned=True)]
     return tiles if sum(tile.height_on_paper for tile in tiles) <= _MAX_PAGES * height else []
 
 
 def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:
-    left, top, own_width, own_height = diagram.bounds()
+    left, top, diagram_width, diagram_height = diagram.bounds()
     boxes = [shape for shape in diagram.shapes if shape.form != "frame"]
-    labels = [(link.label_at, text_width(link.label, SMALL_FONT_PIXELS) / 2) for link in diagram.links if link.label_at]
-    # For each direction: the spans that the boxes take, and those that the labels take.
-    across = [(box.x, box.x + box.width) for box in boxes], [(x - reach, x + reach) for (x, _), reach in labels]
-    down = [(box.y, box.y + box.height) for box in boxes], [(y - 6, y + 6) for (_, y), _ in labels]
-    columns, rows = _spans(left, left + own_width, width, *across), _spans(top, top + own_height, height, *down)
+    label_centres = [(link.label_at, link.label) for link in diagram.links if link.label_at]
+    half_widths = [(x, text_width(label, SMALL_FONT_PIXELS) / 2) for (x, _), label in label_centres]
+    columns = _tile_spans(
+        left,
+        left + diagram_width,
+        room=width,
+        boxes=[(box.x, box.x + box.width) for box in boxes],
+        labels=[(x - half_width, x + half_width) for x, half_width in half_widths],
+    )
+    rows = _tile_spans(
+        top,
+        top + diagram_height,
+        room=height,
+        boxes=[(box.y, box.y + box.height) for box in boxes],
+        labels=[(y - _HALF_LABEL_HEIGHT, y + _HALF_LABEL_HEIGHT) for (_, y), _ in label_centres],
+    )
 
     def place(row: int, column: int) -> str:
-        if len(rows) == 1 < len(columns):
+        if len(rows) == 1 and len(columns) > 1:
             return f"Piece {column} of {len(columns)}, from the left"
         counts = (("Row", row, len(rows)), ("Column", column, len(columns)))
         return ", ".join(f"{noun} {at} of {count}" for noun, at, count in counts if count > 1).capitalize()
@@ -61,19 +81,25 @@ def _tiled(diagram: Diagram, width: float, height: float) -> list[Tile]:
     ]
 
 
-def _spans(start: float, end: float, room: float, boxes: Sequence[_Span], labels: Sequence[_Span]) -> list[_Span]:
+def _tile_spans(start: float, end: float, room: float, boxes: Sequence[_Span], labels: Sequence[_Span]) -> list[_Span]:
     """Return the spans of at most `room` that cover one direction from `start` to `end`.
 
     Each ends in a gap between the boxes if there is one. If an edge still cuts a box or a label, the next span starts
-    before that box or label, so that it is printed whole there.
+    before that box or label, so that it is printed whole there. For example, from 0 to 150 with a room of 100
+    and one box at (90, 110), the spans are (0, 87) and (87, 150).
     """
     spans, taken = [], [*boxes, *labels]
     while end - start > room + 1e-6:
         farthest = start + room
-        edges = [farthest, *(low - 3 for low, _ in taken if start + room / 2 < low - 3 < farthest)]
+        # The tile ends at the edge of the page, or just before a box or label in the second half of the page.
+        gaps = [low - _CLEARANCE for low, _ in taken]
+        edges = [farthest, *(gap for gap in gaps if start + room / 2 < gap < farthest)]
+        # The best edge cuts the fewest boxes, then the fewest labels, and then lies farthest on.
         edge = min(edges, key=lambda at: (len(_cut(boxes, at)), len(_cut(labels, at)), -at))
         spans.append((start, edge))
-        start = max(start + room / 4, min([edge, *(low - 3 for low, _ in _cut(taken, edge))]))
+        before_cut_items = min([edge, *(low - _CLEARANCE for low, _ in _cut(taken, edge))])
+        # Advance by at least a quarter of a page, so that the loop ends even if a box is larger than a page.
+        start = max(start + room / 4, before_cut_items)
     return [*spans, (start, end)]
 
 

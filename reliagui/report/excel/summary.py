@@ -1,4 +1,12 @@
-"""Writes the summary workbook: for each case its conclusion, its results, and the tables that can be imported."""
+"""Writes the summary workbook: for each case its conclusion, its results, and the tables that can be imported.
+
+The `Dossier` is all that is exported, and has a `Chapter` for each case. Its `contents` are the sections that the user
+chose. A case gets a *front sheet* with its verdict, key figures, findings and main chart, a sheet of results, and a
+sheet for each of its main tables of inputs. A `look` is an XlsxWriter cell format. Rows and columns count from 0.
+
+The book is in XlsxWriter's constant-memory mode, so the rows of each sheet must be written from the top down. The order
+in which sheets are added is the order of their tabs. With `names_only`, the sheets are made without their tables' rows.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -29,10 +37,16 @@ _MAX_INPUT_SHEETS = 3
 _WIDTHS = (44, 20, 20, 20, 20)
 """The widths of the columns of a front sheet, in letters."""
 _LETTERS_A_LINE = 122
+"""The letters that fit in one line of a paragraph, which is merged across all those columns."""
 _CHART_ROWS = 22
+"""The rows that are left free for a chart, which floats over the cells."""
 _MAX_DIFFERENCES = 20
-_MAX_COLUMNS = 40
+"""A longer table of the inputs in which compared cases differ is replaced by a sentence."""
+_LEAST_SIZED_COLUMNS = 40
+"""At least this many columns of a sheet of results get a width, also if its tables have fewer."""
 _NARROWEST, _MEASURED_ROWS = 16, 200
+"""The least width of a column in letters, and the number of a table's first rows that decide its widths."""
+_POINTS_PER_INCH = 72
 _SHARED_SHEET = Medium(len, [Spacing(1, padding=3)], widest_heading=0)
 """Headings wrap on this sheet, so only the cells decide the widths."""
 
@@ -44,7 +58,7 @@ def _has_remark(table: Table) -> bool:
 
 def _shared_widths(tables: Sequence[Table]) -> list[int]:
     """Return the widths of the columns of a sheet on which these tables stand under each other."""
-    widths = [_NARROWEST] * max([_MAX_COLUMNS, *(len(table.columns) for table in tables)])
+    widths = [_NARROWEST] * max([_LEAST_SIZED_COLUMNS, *(len(table.columns) for table in tables)])
     for table in tables:
         rows = [table.shown(number) for number in range(min(len(table.rows), _MEASURED_ROWS))]
         needs = measure_columns(table.columns[:-1] if _has_remark(table) else table.columns, rows, len)
@@ -114,6 +128,7 @@ class SummaryWriter(Writer):
                 self._put_key_figures(chapter)
 
     def _put_case(self, chapter: Chapter, prefix: str, contents: Contents, comparisons: Sequence[SideBySide]) -> None:
+        """Fill the front sheet with one case, and add its other sheets. `prefix` is such as "2 "."""
         report, (verdict, findings) = chapter.report, chapter.conclusion
         if not prefix:
             self._put_title(chapter.heading)
@@ -126,6 +141,7 @@ class SummaryWriter(Writer):
             self._put_comparison(comparison, comparison.conclusion or comparison.extremes)
         inputs = report.inputs_as_numbers() if Section.INPUTS in contents else ()
         series = report.series() if Section.INPUTS in contents else ()
+        # A series, such as an hourly load, is first to get a sheet, but its tab comes after the importable tables.
         with_own_sheet = [*series, *(table for table in inputs if table.is_importable)][:_MAX_INPUT_SHEETS]
         sheets = {
             id(table): self._table_sheet(prefix, table)
@@ -150,6 +166,7 @@ class SummaryWriter(Writer):
         `sheets` has the sheet of each table that has one of its own, by the id of the table. Such a table is only
         linked.
         """
+        # The links come first, and then the tables that are written out on the front sheet.
         self._put_title(OPENING + chapter.heading)
         for table in sorted(tables, key=lambda table: id(table) not in sheets):
             if sheet := sheets.get(id(table)):
@@ -157,44 +174,52 @@ class SummaryWriter(Writer):
                 self._put(self._front, self._next_row, 1, sheet.name)
                 self._next_row += 1
             else:
-                self._front_table(replace(table, title=TABLE + table.title), self._bold, SHEET_ROWS // 2)
+                self._put_front_table(replace(table, title=TABLE + table.title), self._bold, SHEET_ROWS // 2)
         self._next_row += 1
         self._put_paragraph(CLOSING, self._muted)
         if chapter.report.notes:
             self._put_paragraph(NOTES + chapter.report.notes)
 
     def _put_results(self, chapter: Chapter, prefix: str, contents: Contents) -> None:
-        """Write the sheet of results. The chart that shows why is on the front, and its numbers here."""
-        blocks = [*(chapter.key_tables if Section.RESULTS in contents else ())]
+        """Write the sheet of results, with its tables under each other, and put the main chart on the front sheet.
+
+        The main chart is the one that explains the verdict. A Gantt chart is inserted as a picture. A chart of spans
+        becomes one more table. Any other becomes a native chart, whose numbers stand below the tables.
+        """
+        tables = [*(chapter.key_tables if Section.RESULTS in contents else ())]
         if chapter.report.in_summary and Section.RESULTS in contents:
-            # A list of work gets its own sheet, so that it can be printed alone.
+            # A list of work gets its own sheet, so that it can be printed alone. A table that `stands_for` a table
+            # of inputs gets none.
             for table in (table for table in chapter.summary_tables if not table.stands_for):
                 self._table_sheet(prefix, table).fit_to_pages(1, 0)
         tools = chapter.pages_in(Section.TOOLS) if Section.TOOLS in contents else ()
-        blocks += [block for page in tools for block in chapter.blocks(page, ALL_PICTURES) if isinstance(block, Table)]
-        why = chapter.why[1] if chapter.why else None
-        if isinstance(why, Chart) and why.series[0].look == "spans":
-            blocks.append(spans_table(why))
-            why = None
-        if isinstance(why, Gantt) and not self._names_only:
-            self._put_title(why.title)
+        tables += [block for page in tools for block in chapter.blocks(page, ALL_PICTURES) if isinstance(block, Table)]
+        _, main_chart = chapter.why or (None, None)
+        if isinstance(main_chart, Chart) and main_chart.series[0].look == "spans":
+            tables.append(spans_table(main_chart))
+            main_chart = None
+        if isinstance(main_chart, Gantt) and not self._names_only:
+            self._put_title(main_chart.title)
             self._next_row += math.ceil(
-                insert_gantt(self._front, self._next_row, why, inches_wide=9) * 72 / LINE_POINTS
+                insert_gantt(self._front, self._next_row, main_chart, inches_wide=9) * _POINTS_PER_INCH / LINE_POINTS
             )
-        if not blocks and not isinstance(why, Chart):
+        if not tables and not isinstance(main_chart, Chart):
             return
         sheet, row = self._add_sheet(f"{prefix}Results"), 0
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        widths = _shared_widths(blocks)
-        for table in blocks:
+        widths = _shared_widths(tables)
+        for table in tables:
             row = self._put_stacked_table(sheet, table, row, widths, self._section)
             if table.note:
                 self._put(sheet, row, 0, table.note)
-            row += 1 + bool(table.note)
-        if isinstance(why, Chart) and (native := self._put_chart_cells(sheet, why, row, row + 2)[0]):
-            self._front.insert_chart(self._next_row + 1, 0, native)
-            self._next_row += _CHART_ROWS
+                row += 1
+            row += 1
+        if isinstance(main_chart, Chart):
+            native, _ = self._put_chart_cells(sheet, main_chart, top=row, headings=row + 2)
+            if native:
+                self._front.insert_chart(self._next_row + 1, 0, native)
+                self._next_row += _CHART_ROWS
         for position, width in enumerate(widths):
             sheet.set_column(position, position, width)
 
@@ -216,7 +241,7 @@ class SummaryWriter(Writer):
         self._put_rows(sheet, table, top + 1, count, self._wrapped, has_remark)
         return top + count + 2
 
-    def _front_table(self, table: Table, title_look: Any, most_rows: int = KEPT_WHEN_CUT) -> None:
+    def _put_front_table(self, table: Table, title_look: Any, most_rows: int = KEPT_WHEN_CUT) -> None:
         self._next_row = self._put_stacked_table(self._front, table, self._next_row + 1, _WIDTHS, title_look, most_rows)
         self._put_paragraph(table.note, self._muted)
 
@@ -228,12 +253,12 @@ class SummaryWriter(Writer):
         for note in in_paragraphs(conclusion[1:]):
             self._put_paragraph(note.marked)
         self._put_paragraph(as_paragraph(comparison.chances))
-        few = [
-            block for block in comparison.differing if isinstance(block, Table) and len(block.rows) <= _MAX_DIFFERENCES
-        ]
-        for table in (*comparison.tables, *few):
-            self._front_table(table, self._section)
-        for table in (b for b in comparison.differing if isinstance(b, Table) and len(b.rows) > _MAX_DIFFERENCES):
+        differences = [block for block in comparison.differing if isinstance(block, Table)]
+        short_differences = [table for table in differences if len(table.rows) <= _MAX_DIFFERENCES]
+        long_differences = [table for table in differences if len(table.rows) > _MAX_DIFFERENCES]
+        for table in (*comparison.tables, *short_differences):
+            self._put_front_table(table, self._section)
+        for table in long_differences:
             self._put_paragraph(
                 f"The cases differ in {len(table.rows)} inputs; the full report lists them.", self._muted
             )
@@ -266,12 +291,12 @@ class SummaryWriter(Writer):
         self._next_row += 2
 
     def _put_verdict(self, note: Note) -> None:
-        self._put_paragraph(note.marked, self._verdict_looks[note.standing], spare=12)
+        self._put_paragraph(note.marked, self._verdict_looks[note.standing], spare_points=12)
 
-    def _put_paragraph(self, text: str, look: Any = None, spare: int = 2) -> None:
+    def _put_paragraph(self, text: str, look: Any = None, spare_points: int = 2) -> None:
         if text:
             lines = sum(1 + len(line) // _LETTERS_A_LINE for line in text.split("\n"))
-            self._front.set_row(self._next_row, min(MAX_ROW_POINTS, LINE_POINTS * lines + spare))
+            self._front.set_row(self._next_row, min(MAX_ROW_POINTS, LINE_POINTS * lines + spare_points))
             self._put_merged(0, text, look or self._paragraph)
 
     def _put_merged(self, first_column: int, text: str, look: Any) -> None:

@@ -77,7 +77,7 @@ class Table:
     keys: Sequence[str] = ()
     """For each row, the key of the diagram shape that it belongs to."""
     row_styles: Sequence[Style] = ()
-    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their column_style."""
+    """For a table of unlike figures, the style of each row's numbers. Percent columns keep their own style."""
     is_work_list: bool = False
     """Whether each row is something to do. A document prints such a table as fully as a table of inputs."""
     is_importable: bool = False
@@ -109,15 +109,21 @@ class Table:
         return [show(cell) for show, cell in zip(self._formats, self.rows[row], strict=False)]
 
     def sample(self, most: int) -> list[int]:
-        """Return the numbers of about `most` rows, spread over the whole table."""
-        # With `OnDemand` keys, a search finds the rows in order. A late row is then slow, so only the first are used.
+        """Return the numbers of about `most` rows, evenly spread over the table and ending with its last row.
+
+        `OnDemand` keys mark a table whose rows a search finds one after another, so that a late row is slow to get. The
+        sample is then taken from the first `most` rows only.
+        """
         count = min(len(self.rows), most) if isinstance(self.keys, OnDemand) else len(self.rows)
-        return sorted({*range(0, count, count // most + 1), *range(count)[-1:]})
+        last_row = [count - 1] if count else []
+        return sorted({*range(0, count, count // most + 1), *last_row})
 
     @cached_property
     def _formats(self) -> list[Callable[[Cell], str]]:
         """For each column, the function that shows its cells. The precision is chosen from a sample of the rows."""
-        rows = [self.rows[number] for number in self.sample(max(4, min(60, 2000 // max(1, len(self.columns)))))]
+        # About 2,000 cells are sampled, in 4 to 60 rows.
+        sample_size = max(4, min(60, 2000 // max(1, len(self.columns))))
+        rows = [self.rows[number] for number in self.sample(sample_size)]
         return [
             column.style.for_column(row[position] for row in rows if position < len(row))
             for position, column in enumerate(self.columns)

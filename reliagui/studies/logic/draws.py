@@ -1,6 +1,11 @@
 """What block diagrams and fault trees share for solving many draws of their uncertain inputs.
 
-`example` is always the ordinary result of one draw, which supplies every input that is not uncertain.
+`example` is always the ordinary result of one draw, which supplies every input that is not uncertain. A `Sampler`
+has `base`, the result of the case itself. `outline.words.leaves` is the key of the table of parts: "components" or
+"events".
+
+A target above 50 % is an availability, and any other is a probability of being failed. `allowed_by_target` is always
+the latter, so it is 0.001 for both the targets 0.999 and 0.001.
 """
 
 from __future__ import annotations
@@ -34,7 +39,7 @@ def drawn_modes(example: LogicResult[Any], draws: Draws) -> dict[str, FailureMod
     for (table, *keys), values in draws.values.items():
         if table == example.outline.words.leaves:
             row, key = keys
-            by_row[int(row)][str(key)] = values[:, None]
+            by_row[int(row)][str(key)] = values[:, None]  # Shape (draws, 1), to broadcast against an array of times.
     return {parts[row].name: parts[row].failure_mode(drawn) for row, drawn in by_row.items()}
 
 
@@ -49,8 +54,8 @@ def has_verdict(result: LogicResult[Any]) -> bool:
 
 def verdicts(example: LogicResult[Any], draws: Draws, failed: Floats | float) -> Floats:
     """Return 1 for each draw whose probability of being failed meets its target, as `LogicResult.meets_target`."""
-    allowed = draws.at(("target",), example.allowed_by_target)
-    allowed = np.minimum(allowed, 1 - allowed)
+    targets = draws.at(("target",), example.allowed_by_target)
+    allowed = np.minimum(targets, 1 - targets)  # A drawn target may be an availability.
     return np.asarray((failed <= allowed) | np.vectorize(are_tied)(failed, allowed), float)
 
 
@@ -63,11 +68,13 @@ class LogicSampler(Sampler[LogicResult[Any]]):
         base = self.base
         if base.target is None or base.allowed_by_target is None or not base.compared_with_target:
             return None
-        if base.target > base.allowed_by_target:
-            return Criterion("availability", True, base.target)
+        is_availability_target = base.target > base.allowed_by_target
+        if is_availability_target:
+            return Criterion("availability", higher_is_better=True, target=base.target)
         return Criterion("unavailability", target=base.target)
 
     def common_causes(self) -> Mapping[str, Mapping[Location, str]]:
+        """Return the members of each common cause in the model, such as {"Fire": {("components", 3): "Relay A"}}."""
         base, table = self.base, self.base.outline.words.leaves
         rows = {name: (table, row) for row, name in enumerate(base.parts)}
         causes = (cause for cause in base.study.common_causes if cause.name in base.model.names)

@@ -1,4 +1,14 @@
-"""Reads a table into a list of a case. Lists of machines and of lines extend `RowsReader`."""
+"""Reads a table into a list of a case. Lists of machines and of lines extend `RowsReader`.
+
+The outcome is a `Reading`. Its *obstacles* are open questions and faults of the whole table, which stop the import. Its
+*problems* are bad cells, which the user can still correct in the window. A *key* says what a column holds, such as
+"capacity", and the key "" means that the column is not used. A *spec* is the `FieldColumn` of a key. A column goes by
+its position from 0, and a row by its `number` in the sheet from 1. The heading row 0 means that there are no headings.
+
+A row can fail to be taken in three ways. It is *skipped* if its cells show that it holds no data, as a total does. It
+is *dropped* if its parsed values show that it does not count. It is *left out* if it is incomplete, and the user has
+asked to leave such rows out.
+"""
 
 import re
 from collections.abc import Sequence
@@ -39,6 +49,9 @@ _START_OF_REMARK = re.compile(
 _RULED_LINE = re.compile(r"[-=_+|:\s]{3,}")
 _SUMMED_KEYS = {"capacity", "correct"}
 """Tables with these columns often end with a total."""
+_LEAST_SURE_SCORE = 2
+"""A row with a lower `HeadingRow.score` has at most one known heading, which may be a word in a title."""
+_ROWS_SAMPLED_FOR_NAMES = 20
 
 
 def rows_importer(noun: str, columns: Sequence[FieldColumn], limit: ListLimit | None = None) -> Importer:
@@ -47,25 +60,41 @@ def rows_importer(noun: str, columns: Sequence[FieldColumn], limit: ListLimit | 
 
 def open_table(book: Book, answers: Answers, columns: Sequence[FieldColumn]) -> SourceTable:
     """Return the table whose headings fit the `columns` best."""
-    named = [heading for _, heading in answers.named_columns]
-    # The score of a sheet that has every column that is needed. See `HeadingRow.score`.
-    enough = sum(spec.required for spec in columns) + any(spec.key == "failure" for spec in columns) + 2 * len(named)
-    reading = choose_sheet(book, answers, lambda s: min(find_heading_row(s, columns, named).score, enough), enough)
-    number, _, score = find_heading_row(reading.sheet, columns, named)
-    if score < 2 and (number == 0 or sum(cell != "" for cell in reading.sheet.rows[number - 1]) < 2):
-        number = _words_over_numbers(reading.sheet) or number
+    named_headings = [heading for _, heading in answers.named_columns]
+    # The score of a sheet that has every column that is needed: 1 for each required column, 1 for the failure data
+    # if the list has any, and 2 for each heading that the user named. See `HeadingRow.score`.
+    has_failure_data = any(spec.key == "failure" for spec in columns)
+    full_score = sum(spec.required for spec in columns) + int(has_failure_data) + 2 * len(named_headings)
+
+    def score_of(sheet: Sheet) -> int:
+        return min(find_heading_row(sheet, columns, named_headings).score, full_score)
+
+    reading = choose_sheet(book, answers, score_of, full_score)
+    number, _, score = find_heading_row(reading.sheet, columns, named_headings)
+    is_missing_or_title = number == 0 or _filled_cell_count(reading.sheet.rows[number - 1]) < 2
+    if score < _LEAST_SURE_SCORE and is_missing_or_title:
+        number = _guessed_heading_row(reading.sheet) or number
     table = SourceTable(book, answers, reading, columns, number)
-    if not book.encoding and not book.settled_separators:
+    is_workbook = not book.encoding
+    if is_workbook and not book.settled_separators:
         # In a workbook no comma can have split a cell, so a cell beyond the headings is just in another column.
         table.add_unnamed_columns(max(map(len, table.rows), default=0) - len(table.headings))
     return table
 
 
-def _words_over_numbers(sheet: Sheet) -> int:
-    """Return the number of the row that looks like unknown headings, or 0 if the numbers start at once."""
+def _filled_cell_count(row: Row) -> int:
+    return sum(cell != "" for cell in row)
+
+
+def _guessed_heading_row(sheet: Sheet) -> int:
+    """Return the number of the row that looks like unknown headings, or 0 if there is none.
+
+    The data are taken to begin at the first row with two or more numbers. The headings are the fullest row above that,
+    which must have two or more cells. Of the rows ["Plant list"], ["Foo", "Bar"] and [100, 0.04], it is row 2.
+    """
     rows = sheet.rows[:HEADING_ROWS]
-    first = next((index for index, row in enumerate(rows) if sum(map(looks_like_value, row)) > 1), 0)
-    widths = {number: sum(cell != "" for cell in row) for number, row in enumerate(rows[:first], 1)}
+    rows_above_data = next((index for index, row in enumerate(rows) if sum(map(looks_like_value, row)) > 1), 0)
+    widths = {number: _filled_cell_count(row) for number, row in enumerate(rows[:rows_above_data], 1)}
     return max((number for number in widths if widths[number] > 1), key=widths.__getitem__, default=0)
 
 
@@ -103,7 +132,7 @@ class RowsReader:
         self.after_answered_columns()
         if self._is_first_column_a_name():
             table.assign("name", [0])
-        table.assign("", table.columns("name")[1:])
+        table.assign("", table.columns("name")[1:])  # Of several columns of names, only the first is used.
         units, used = table.answered_units(), table.used_columns
         for column, spec in used.items():
             if spec.units:
@@ -120,12 +149,13 @@ class RowsReader:
         return self.table.headings[column].unit
 
     def _is_first_column_a_name(self) -> bool:
+        """Return whether names are still wanted, and the first column is unused and begins with no numbers."""
         table = self.table
         if "name" not in self.specs or "name" in table.named_keys or table.has("name"):
             return False
         if not table.headings or self.reading.column_keys[0] or 0 in table.chosen_columns:
             return False
-        return not any(looks_numeric(cell_at(row, 0)) for row in table.rows[:20])
+        return not any(looks_numeric(cell_at(row, 0)) for row in table.rows[:_ROWS_SAMPLED_FOR_NAMES])
 
     def _ask_about_columns(self) -> None:
         table = self.table
@@ -167,6 +197,7 @@ class RowsReader:
         self.check_most_rows()
         if limit and len(table.rows) > limit.most:
             needed = table.columns(*(key for key, spec in self.specs.items() if spec.required))
+            # These rows would certainly be taken: they have every required value, and are not skipped.
             count = sum(
                 all(text_of(cell_at(row, column)).lower() not in NO_NUMBER for column in needed)
                 and not self.reason_to_skip(number, row)
@@ -176,9 +207,11 @@ class RowsReader:
                 raise TooLarge(limit.cause())
 
     def filled_rows(self) -> int:
+        """Return the number of rows that are not blank. For an excerpt of a file, its unread rows count too."""
         return self.reading.sheet.unread_rows + sum(not is_blank(row) for row in self.table.rows)
 
     def check_most_rows(self) -> None:
+        """Refuse a table of more than `MAX_TAKEN_ROWS` rows, whatever the limit of its list."""
         if (count := self.filled_rows()) > MAX_TAKEN_ROWS:
             cause = f"it has {whole(count)} rows, and the limit for this table is {whole(MAX_TAKEN_ROWS)}"
             limit = self.limit
@@ -215,7 +248,12 @@ class RowsReader:
         return RowParser(self.table, self.specs)
 
     def reason_to_skip(self, number: int, row: Row) -> str:
-        """Return what a row is if it holds no data, and else ""."""
+        """Return what a row is if it holds no data, and else "". The first test that applies decides.
+
+        A row is skipped if it is blank, repeats the headings, only continues merged cells of the row above, or is a
+        total. Otherwise a row with a number in a numeric column is data. A row without one is skipped only if it is a
+        ruled line such as "-----", or a remark such as "Source: annual report".
+        """
         table, filled = self.table, [text_of(cell) for cell in row if cell != ""]
         if not filled:
             return BLANK
@@ -231,15 +269,17 @@ class RowsReader:
         numeric_cells = [cell_at(row, column) for column in table.number_readers]
         if not numeric_cells or any(looks_like_value(cell) or cell == UNCALCULATED for cell in numeric_cells):
             return ""
-        is_prose = _START_OF_REMARK.match(filled[0]) or len(filled[0].split()) > 4
-        return (
-            REMARK
-            if (is_prose and not is_complete and len(filled) < 3) or _RULED_LINE.fullmatch("".join(filled))
-            else ""
-        )
+        is_prose = bool(_START_OF_REMARK.match(filled[0])) or len(filled[0].split()) > 4
+        is_remark = is_prose and not is_complete and len(filled) < 3
+        is_ruled_line = bool(_RULED_LINE.fullmatch("".join(filled)))
+        return REMARK if is_remark or is_ruled_line else ""
 
     def is_summary(self, row: Row, first_text: str, is_complete: bool) -> bool:
-        """Return whether a row that begins with a word such as "Total" does sum up others. It could be a name."""
+        """Return whether a row that begins with a word such as "Total" does sum up others. It could be a name.
+
+        `is_complete` says that the row fills every used column. "Total" alone is a sum, but "Total Energy 1" is one
+        only if its row has a gap. A list without one of the `_SUMMED_KEYS` has no sums.
+        """
         return bool(self.specs.keys() & _SUMMED_KEYS) and (bool(SUMMARY_ROW.fullmatch(first_text)) or not is_complete)
 
     def reason_to_drop(self, parsed: ParsedRow, row: Row) -> str:
@@ -249,6 +289,7 @@ class RowsReader:
     def _finish(self, left_out: Sequence[str]) -> None:
         table, reading = self.table, self.reading
         del reading.problems[MAX_PROBLEMS:]
+        # As many problems as rows, or as many as are kept, suggest that every row has one.
         is_every_row = len(reading.problems) >= min(len(reading.values), MAX_PROBLEMS) > 0
         if is_every_row and not reading.problems[0].flags:  # Then the fault may be in how a column was recognised.
             reading.problems[0] = replace(reading.problems[0], flags=_COLUMN_FLAGS)

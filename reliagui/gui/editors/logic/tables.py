@@ -1,4 +1,12 @@
-"""The tables under a block diagram or a fault tree: parts (components or events), branches and common causes."""
+"""The tables under a block diagram or a fault tree: parts (components or events), branches and common causes.
+
+`words` has the keys of the case's tables: `words.leaves` is "components" or "events", and `words.branches` is "groups"
+or "gates". A `LawForm` is one kind of failure law, with the keys that it `needs` and those that it `allows`.
+
+The columns override these methods of `GridColumn`, whose `keys` is the path to its value in a row, such as
+("weibull", "shape"). `stored(row)` returns the value of the cell, `written(row, text)` returns the row after an entry,
+`applies_to(row)` says whether the cell can be edited, and `owns(keys)` whether a problem is shown in this column.
+"""
 
 from collections.abc import Collection, Sequence
 from itertools import chain, count
@@ -23,6 +31,7 @@ from reliagui.studies.logic.inputs.law_forms import LawForm, form_of, in_form
 from reliagui.studies.logic.inputs.outline import BLOCKS, TREE, Outline, OutlineTerms
 
 _SHOWN_WHEN_USED = ("initially_failed", "delay")
+"""The column of such a key is shown only if a row has a value in it, although a law may allow it."""
 _MEASURED_ROWS, _WIDEST_IN_LETTERS = 60, 45
 _PADDING, _LINK_ICON_WIDTH = 14, 22
 
@@ -39,14 +48,16 @@ class NamedRows(GridRows):
         return {"name": editing.fresh_name(self.stem, taken), **self._defaults}
 
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
+        """Update the references. `names` maps old to new, and an old name that another table also has is skipped."""
         reserved = self.reserved_names(raw)
         return editing.with_references_renamed(
             raw, self._words, {old: new for old, new in names.items() if old not in reserved}
         )
 
     def reserved_names(self, raw: AsTyped) -> Collection[str]:
-        outline = Outline(raw, self._words)
-        return {*(outline.branches if self.location == (self._words.leaves,) else outline.leaves), *outline.causes}
+        """Return the names in the other tables of the case, which a row of this table cannot take."""
+        outline, is_table_of_parts = Outline(raw, self._words), self.location == (self._words.leaves,)
+        return {*(outline.branches if is_table_of_parts else outline.leaves), *outline.causes}
 
     def removed(self, raw: AsTyped, names: set[str]) -> AsTyped:
         return editing.without_references(raw, self._words, names - set(Outline(raw, self._words).names))
@@ -116,7 +127,7 @@ def parts_grid(case: Case, words: OutlineTerms, laws: tuple[LawForm, ...], stem:
 
     def show_used_columns() -> None:
         # One row is enough for each combination of a law and a set of keys. An empty table counts as one empty row.
-        parts = list({(form_of(row, laws), *row): row for row in grid.model.rows or [{}]}.values())
+        parts = list({(form_of(row, laws), *row.keys()): row for row in grid.model.rows or [{}]}.values())
         grid.table.show_columns(lambda item: not isinstance(item, LawValueColumn) or any(map(item.is_wanted_by, parts)))
 
     case.changed.connect(show_used_columns)
@@ -143,6 +154,7 @@ class KindSpecificColumn(GridColumn):
         self._kinds = kinds
 
     def applies_to(self, row: AsTyped) -> bool:
+        # An empty row has no kind yet, so any of its cells can be filled in.
         return not row or row.get("kind") in self._kinds or self.stored(row) is not None
 
 
@@ -160,6 +172,7 @@ class ContentWidthTable(GridTable):
         for position in positions:
             item = model.columns[position]
             texts = ["", *(item.text(model.shown_at(number)) for number in numbers)]
+            # For speed, only the four texts with the most letters are measured.
             widest = max(map(metrics.horizontalAdvance, sorted(texts, key=len)[-4:]))
             has_link = any(model.link_at(number, position) for number in numbers)
             need = min(widest, _WIDEST_IN_LETTERS * metrics.averageCharWidth()) + _PADDING
@@ -200,6 +213,7 @@ class PartsTable(ContentWidthTable):
     def _paste_rows(self, copied: CopiedRows) -> None:
         """Add the copied parts with their common causes. If whole rows are selected, overwrite those rows."""
         model, outline, source = self.grid_model, self._outline, copied.outline
+        # A copied branch is pasted as the parts under it. `upwards` lists the names and all that lies below them.
         names = [name for name in source.upwards(copied.tops) if name in source.leaves]
         parts = copy_of(source, [Occurrence(name) for name in names]).fitted_to(outline, model.case.kind.model)
         if not (replaced := self._whole_rows()):
@@ -215,7 +229,8 @@ class PartsTable(ContentWidthTable):
         for number, name in placed:
             old = rows[number] if number < len(rows) else model.source.new_row(outline.raw, rows)
             rows[number : number + 1] = [{**source.leaves[name], "name": old.get("name", name)}]
-        cells = [(number, 0, name) for number, name in placed]
+        name_column = 0
+        cells = [(number, name_column, name) for number, name in placed]
         model.write(cells, "paste", model.source.put(outline.raw, rows))
 
 

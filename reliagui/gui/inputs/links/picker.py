@@ -34,16 +34,19 @@ class LinkPicker(QFrame):
         take: Callable[[Link], None],
         name_it: Callable[[], None] | None = None,
     ) -> None:
-        """`user` is the case that gets the link, and `take` is called with the link that the user chooses.
+        """`user` is the case that gets the link, and `take` is called with the link that is chosen in the list.
+
+        A value is offered if it fits one of the `fields`. There are several for a column that edits several inputs.
 
         If `name_it` is given, a button calls it to turn the field's present value into a named value.
         """
         super().__init__(parent, Qt.WindowType.Popup)
         self._document, self._fields, self._take, self._name_it = document, fields, take, name_it
+        # A project with its own results, so that the job does not share them with the results panel.
         self._project = document.linked.side_project()
         self._groups: dict[str, list[Resolved]] = {}
         """The values found so far, by the title of their group. An *offer* is one such value with its link."""
-        self._links: dict[QTreeWidgetItem, Resolved] = {}
+        self._offer_of_item: dict[QTreeWidgetItem, Resolved] = {}
         self._current_link: Link | None = None
         self._unsolved: list[str] = []
         """The names of the cases that are left out because they have problems."""
@@ -73,7 +76,7 @@ class LinkPicker(QFrame):
         footer.setStretch(0, 1)
         if name_it:
             help_text = "Make this field's value a named value, which other fields can link to"
-            footer.addWidget(button(action(self, "&Name this value…", self._name, None, help_text)))
+            footer.addWidget(button(action(self, "&Name this value…", self._make_named_value, None, help_text)))
         self.setLayout(column(self.search, self.tree, footer, margin=6))
 
         self._job = Job(partial(self._find_sources, self._project, sources_for(self._project.graph, user)), self._end)
@@ -153,12 +156,12 @@ class LinkPicker(QFrame):
     def _fill_list(self, _: str = "", keep_place: bool = False) -> None:
         """List the values that match the search. With `keep_place`, the selected value stays selected."""
         chosen = self.tree.currentItem()
-        current = self._links.get(chosen) if chosen and keep_place else None
+        current = self._offer_of_item.get(chosen) if chosen and keep_place else None
         if not keep_place:
             self._is_enter_pending, self._current_link = False, None
         wanted = self._current_link or (current.link if current is not None else None)
         words, found = self.search.text().casefold().lstrip("=").split(), 0
-        self._links = {}
+        self._offer_of_item = {}
         self.tree.clear()
         for title, offers in self._groups.items():
             fitting = [offer for offer in offers if all(word in _search_text(title, offer) for word in words)]
@@ -167,9 +170,11 @@ class LinkPicker(QFrame):
             if shown := fitting[: max(0, _MAX_SHOWN - found)]:
                 self._add_group(title, shown)
             found += len(fitting)
-        if self._links:
-            first = next(iter(self._links))
-            self.tree.setCurrentItem(next((item for item, offer in self._links.items() if offer.link == wanted), first))
+        if self._offer_of_item:
+            first = next(iter(self._offer_of_item))
+            self.tree.setCurrentItem(
+                next((item for item, offer in self._offer_of_item.items() if offer.link == wanted), first)
+            )
         self.note.say(self._status_text(found))
 
     def _add_group(self, title: str, offers: list[Resolved]) -> None:
@@ -184,7 +189,7 @@ class LinkPicker(QFrame):
             item = QTreeWidgetItem(self.tree, [f"    {_label(offer)}", offer.shown])
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             item.setToolTip(0, tooltip(f"{offer.source}\n{offer.notes}".strip()))
-            self._links[item] = offer
+            self._offer_of_item[item] = offer
 
     def _status_text(self, found: int) -> str:
         if self._is_searching:
@@ -202,14 +207,15 @@ class LinkPicker(QFrame):
         return status
 
     def _choose(self, item: QTreeWidgetItem | None) -> None:
-        if item in self._links:
-            offer = self._links[item]
+        if item in self._offer_of_item:
+            offer = self._offer_of_item[item]
             self._is_enter_pending = False
             self.close()
+            # Hand the solved value to the document, so that the field can show it at once.
             self._document.linked.learn(self._project.graph, {offer.link: offer})
             self._take(offer.link)
 
-    def _name(self) -> None:
+    def _make_named_value(self) -> None:
         self.close()
         if self._name_it:
             self._name_it()

@@ -45,6 +45,8 @@ class GridCurve:
 
     def __init__(self, table: CapacityTable, load: LoadDuration, increment_mw: float) -> None:
         self._loads, self._hours = load.mw / increment_mw, load.hours
+        # Grid point i is the capacity `_origin` + i, so point 0 lies just below the lowest capacity. `_lolp[i]` is the
+        # probability of at most that capacity, and `_shortfall[i]` the expected shortfall for a load equal to it.
         levels = np.rint(table.capacity / increment_mw).astype(int)
         self._origin = int(levels[0]) - 1
         self._lolp = np.bincount(levels - self._origin, table.probability).cumsum()
@@ -72,10 +74,11 @@ class GridCurve:
 
     def _by_load(self, loads: Floats, firm: Floats) -> tuple[Floats, Floats]:
         """Return the expected shortfall and LOLP, each with the shape (firm capacities, loads)."""
-        above = loads - (firm[:, None] + self._origin)
-        places = above.clip(0, len(self._lolp) - 1).astype(int)
+        # Between two grid points the shortfall is linear in the load, with LOLP as its slope.
+        above_origin = loads - (firm[:, None] + self._origin)
+        places = above_origin.clip(0, len(self._lolp) - 1).astype(int)
         lolp = self._lolp.take(places)
-        return self._shortfall.take(places) + lolp * (above - places), lolp
+        return self._shortfall.take(places) + lolp * (above_origin - places), lolp
 
 
 class Deconvolution:
@@ -141,20 +144,24 @@ def _series(rating: Rating, probabilities: MachineProbabilities, order: int) -> 
     """Return the shifts c + u, their factors a(u), and the size of the highest order's part in each factor.
 
     1/(1 + Σ r·z^m) is expanded as a geometric series up to this order, and each power by the binomial theorem.
+    For a machine of capacity c without a derated state, the shifts are c, 2c, 3c, … and the factors 1/p, −r/p, r²/p, …
     """
+    # (m, r) for each outage state: the capacity that is missing, and the odds of the state against running.
     outages = [
         (rating.running - rating.by_state[state], probabilities[state] / probabilities.running)
         for state in (DERATED, FAILED)
         if probabilities[state]
     ]
-    terms: dict[int, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    factors: dict[int, float] = defaultdict(float)
+    highest_order: dict[int, float] = defaultdict(float)
     for power in range(order + 1 if outages else 1):
+        # `of_first` is the exponent of the first outage state in this term, and the second state has the rest.
         for of_first in range(power + 1) if len(outages) == 2 else [power]:
             shift, size = rating.running, math.comb(power, of_first) / probabilities.running
             for (missing, odds), times in zip(outages, (of_first, power - of_first), strict=False):
                 shift, size = shift + times * missing, size * odds**times
-            terms[shift][0] += (-1) ** power * size
+            factors[shift] += (-1) ** power * size
             if power == order:
-                terms[shift][1] += size
-    factors, highest_order = np.array(list(terms.values())).T
-    return np.array(list(terms), float), factors, highest_order
+                highest_order[shift] += size
+    shifts = list(factors)
+    return np.array(shifts, float), np.array(list(factors.values())), np.array([highest_order[at] for at in shifts])

@@ -1,6 +1,15 @@
 """Puts parts and branches in a place of a block diagram or fault tree, moves them, and removes them.
 
-A `spot` is an `Occurrence`: a name in one place. An edit returns the new case, and the occurrence to select in it.
+A *branch* is a group or a gate. It lists its *members* by name, and one name may be a member of several branches. A
+`spot` is an `Occurrence`: a name in one place. Its `place` is (parent, position among the members), or None for the top
+and for a name that nothing uses. An edit returns the new case, and the occurrence to select in it.
+
+For example, in series(A, B) the spot of B is `Occurrence("B", ("series 1", 1))`. Putting C there in the way "series"
+gives series(A, B, C), "parallel" gives series(A, parallel(B, C)), and "instead" gives series(A, C).
+
+An `Outline` is a view of one state of the typed case `raw`, so after each change `outline.of(raw)` makes a new one.
+`outline.upwards(names)` lists those names and everything *below* them, with members before their parents.
+`outline.words` is `BLOCKS` for a block diagram, and has the keys of the case's tables.
 """
 
 import re
@@ -35,7 +44,8 @@ class Placement(NamedTuple):
 def placed(outline: Outline, names: Sequence[str], target: Placement, joined: str = "") -> Edited:
     """Put existing parts or branches at the target.
 
-    `joined` is "series" or "parallel" if the blocks come from such a group. They then stay joined in that way.
+    `joined` is "series" or "parallel" if the blocks come from such a group. They then stay joined in that way, in a
+    new group if the target joins them in another way. A target whose spot has no name is the top of an empty case.
     """
     spot, way, before = target
     if len(names) > 1 and joined not in ("", way):
@@ -45,18 +55,21 @@ def placed(outline: Outline, names: Sequence[str], target: Placement, joined: st
     if not spot.name:
         return _as_top(outline, names)
     if way == "instead":
-        _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
+        _check_no_cycle(outline, _parent_of(spot), names)
         raw = editing.without_orphans(outline, editing.replaced(outline, spot, names[0]), [spot.name])
         return raw, Occurrence(names[0], spot.place)
     if way == "under":
         return _inserted(outline, spot.name, len(outline.members[spot.name]), names)
-    if spot.place and way in ("among", outline.kind_of(spot.place[0])):
-        return _inserted(outline, spot.place[0], spot.place[1] if before else spot.place[1] + 1, names)
+    if spot.place:
+        parent, position = spot.place
+        if way in ("among", outline.kind_of(parent)):
+            return _inserted(outline, parent, position if before else position + 1, names)
     # What is put in series with a series group joins that group, and so for the other kinds. But another group of
     # the same kind, such as the other end of a line, stays separate and goes beside it.
     if outline.kind_of(spot.name) == way and way not in map(outline.kind_of, names):
         return _inserted(outline, spot.name, 0 if before else len(outline.members[spot.name]), names)
-    _check_no_cycle(outline, spot.place[0] if spot.place else "", names)
+    _check_no_cycle(outline, _parent_of(spot), names)
+    # No existing branch fits, so a new one takes the place of the spot. "among" gets here only without a parent.
     kind = "or" if way == "among" else way
     branch = {"name": f"{kind} 1" if kind in _SERIES_OR_PARALLEL else "G1", "kind": kind}
     raw, wrapper = editing.wrapped_in(outline, spot, branch, [])
@@ -84,6 +97,7 @@ def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
     after = outline.of(_without_placeholders(outline.of(editing.without_orphans(outline, raw, names))))
     parent, position = spots[0].place or ("", 0)
     siblings = outline.members.get(parent, ())
+    # The later siblings are preferred, then the earlier ones, and then the parent.
     nearest = [*siblings[position + 1 :], *reversed(siblings[:position]), parent]
     name = next((name for name in nearest if name not in names and after.row(name)), "")
     return after.raw, _relocated(after, Occurrence(name, (parent, position)))
@@ -91,17 +105,25 @@ def removed(outline: Outline, spots: Sequence[Occurrence]) -> Edited:
 
 def joint_of(outline: Outline, spots: Sequence[Occurrence]) -> str:
     """Return "series" or "parallel" if the occurrences are members of one such group, and otherwise ""."""
-    parents = {spot.place[0] if spot.place else "" for spot in spots}
+    parents = {_parent_of(spot) for spot in spots}
     kind = outline.kind_of(parents.pop()) if len(parents) == 1 else ""
     return kind if kind in _SERIES_OR_PARALLEL else ""
 
 
 def outermost(outline: Outline, spots: Sequence[Occurrence]) -> list[Occurrence]:
     """Return the occurrences that do not lie inside another of them, in the order of the picture."""
-    inside = set(outline.upwards(spot.name for spot in spots))
+    spots_and_descendants = set(outline.upwards(spot.name for spot in spots))
     order = {name: rank for rank, name in enumerate(outline.upwards([outline.top, *outline.names]))}
-    kept = [spot for spot in spots if not spot.place or spot.place[0] not in inside] or list(spots[:1])
+    kept = [spot for spot in spots if not spot.place or _parent_of(spot) not in spots_and_descendants] or list(
+        spots[:1]
+    )
     return sorted(kept, key=lambda spot: order.get(spot.name, 0))
+
+
+def _parent_of(spot: Occurrence) -> str:
+    """Return the name of the branch that holds an occurrence, or "" if none does."""
+    parent, _ = spot.place or ("", 0)
+    return parent
 
 
 def _as_top(outline: Outline, names: Sequence[str]) -> Edited:
@@ -115,8 +137,10 @@ def _as_top(outline: Outline, names: Sequence[str]) -> Edited:
 
 
 def _inserted(outline: Outline, parent: str, position: int, names: Sequence[str]) -> Edited:
+    """Insert the names among the members of `parent`, and expand it if it is collapsed in the picture."""
     _check_no_cycle(outline, parent, names)
     members, kind = outline.members[parent], outline.kind_of(parent)
+    # Only in a vote or an XOR gate does a repeated member change the logic.
     if kind not in ("vote", "xor") and (repeated := [name for name in names if name in members]):
         raise Refusal(f"{quoted(repeated[0])} is already in {quoted(parent)}")
     if kind == "not" and len([name for name in (*members, *names) if name != _PLACEHOLDER]) > 1:
@@ -173,7 +197,7 @@ def _is_unnamed(outline: Outline, group: str) -> bool:
 
 def _relocated(outline: Outline, spot: Occurrence) -> Occurrence:
     """Return the occurrence with its position after an edit, or else the first occurrence of its name."""
-    parent = spot.place[0] if spot.place else ""
+    parent = _parent_of(spot)
     if spot.name in (members := outline.members.get(parent, ())):
         return Occurrence(spot.name, (parent, members.index(spot.name)))
     return Occurrence(spot.name, outline.place_of(spot.name))

@@ -1,6 +1,7 @@
 """Which parts of a case are repaired and which are tested, and warnings about what is missing or has no effect.
 
-The repairs and tests decide which figure leads the report.
+The repairs and tests decide which figure leads the report. The *top* is the whole block diagram, or the top event of a
+fault tree. A part's *start-up* is the time before its first test, if that is unlike its later test cycles.
 """
 
 import math
@@ -104,19 +105,24 @@ def _repair_without_effect(maintenance: Maintenance) -> Iterator[Note]:
 
 
 def _incomplete_test_cycle(maintenance: Maintenance, mission_time: float) -> Iterator[Note]:
-    """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is."""
+    """Warn if the mean is not taken over whole, typical test cycles, and offer a mission time for which it is.
+
+    There are two faults. The mission may end within a cycle: with yearly tests, a mission of 20 months does so, and
+    the nearest whole number of cycles is offered. Or it may end before a part has had one typical cycle after its
+    start-up. The offer then includes `_SETTLING_CYCLES` such cycles.
+    """
     laws = cyclic_laws(maintenance)
     if maintenance.basis is not Basis.MEAN or not laws:
         return
     cycle = common_cycle(law.interval for law in laws.values())
-    whole_cycles_h = max(1, round(mission_time / cycle)) * cycle
-    is_whole = bool(mission_time) and is_whole_multiple(mission_time, cycle)
-    if in_start_up := [name for name, law in laws.items() if law.is_starting_until(whole_cycles_h)]:
+    suggested_h = max(1, round(mission_time / cycle)) * cycle
+    mission_is_whole_cycles = bool(mission_time) and is_whole_multiple(mission_time, cycle)
+    if in_start_up := [name for name, law in laws.items() if law.is_starting_until(suggested_h)]:
         settled = max(laws[name].first_test + _SETTLING_CYCLES * laws[name].interval for name in in_start_up)
-        whole_cycles_h = math.ceil(round(settled / cycle, 9)) * cycle
-    elif is_whole:
+        suggested_h = math.ceil(round(settled / cycle, 9)) * cycle
+    elif mission_is_whole_cycles:
         return
-    if is_whole:
+    if mission_is_whole_cycles:
         key, names = "no_typical_test_cycle", in_start_up
         text = (
             f"The mission does not cover whole test cycles of {listed(names, 4)} from one test to the next, so the "
@@ -126,18 +132,19 @@ def _incomplete_test_cycle(maintenance: Maintenance, mission_time: float) -> Ite
         cut_short = [
             name for name in laws if not (mission_time and is_whole_multiple(mission_time, laws[name].interval))
         ]
+        # `common_cycle` may leave out an awkward interval. Name only the parts that the suggested mission puts right.
         key, names = (
             "broken_test_cycle",
-            [name for name in cut_short if is_whole_multiple(whole_cycles_h, laws[name].interval)],
+            [name for name in cut_short if is_whole_multiple(suggested_h, laws[name].interval)],
         )
         text = f"The mission does not cover whole test cycles of {listed(names, 4)}, which biases the mean."
-    suggested_time = as_time(whole_cycles_h)
+    suggested_time = as_time(suggested_h)
     yield Note(
         f"{text} A mission of {suggested_time} covers them.",
         warning=True,
         remedy=Remedy(f"Use {suggested_time}", ("mission_time",), suggested_time),
         key=key,
-        values={"names": names, "mission_h": whole_cycles_h},
+        values={"names": names, "mission_h": suggested_h},
     )
 
 

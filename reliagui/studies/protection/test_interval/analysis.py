@@ -1,6 +1,10 @@
 """The results of a test-interval study: the best interval, the intervals near it, and the figures at each.
 
 Intervals are in hours. A search scans the whole span of intervals, and then refines the best point of the scan.
+
+The model is a line with a primary and a back-up protection; docs/test-interval.md describes it and the paper that it
+comes from. Its `unavailability` is one of that paper's five indices, and is not 1 − `availability`. That complement is
+called `not_ready`. The optimum minimises `not_ready`, but "near the best" is measured in `unavailability` or in cost.
 """
 
 from __future__ import annotations
@@ -158,6 +162,7 @@ class IntervalResult(Result[IntervalStudy]):
 
     def _figures_at(self, interval: float) -> IntervalFigures:
         long_run = self.model.at(np.array([interval]))
+        # The columns of `indices` and then of `per_year` are in the order of the fields of `IntervalFigures`.
         figures = [*long_run.indices[0].tolist(), *long_run.per_year[0].tolist()]
         figures.append(float(self._cost(long_run)[0]) if any(self.study.prices) else None)
         return IntervalFigures(*figures)
@@ -183,6 +188,7 @@ class IntervalResult(Result[IntervalStudy]):
         """
         function = self._as_function_of_intervals(objective)
         level = NEAR_BEST * float(function(np.array([centre]))[0])
+        # `shorter` and `longer` are the scanned intervals on each side of `centre` that are not near the best.
         outside = SCAN[objective(self.curves) > level]
         shorter, longer = outside[outside < centre], outside[outside > centre]
         step = SCAN[1] / SCAN[0]
@@ -190,6 +196,7 @@ class IntervalResult(Result[IntervalStudy]):
         if len(shorter) and shorter[-1] == SCAN[-1] and math.isinf(centre):
             shortest = math.inf  # No interval that is tried comes near having no tests.
         elif len(shorter):
+            # The crossing lies between the last interval that is not near the best and the next point that is.
             inside = centre if shorter[-1] == SCAN[-1] else min(centre, shorter[-1] * step)
             shortest = crossing(function, level, inside, shorter[-1])
         if len(longer):

@@ -1,4 +1,10 @@
-"""The pages of a plan's schedule: the workload by year, the tests of the first year, and the due list."""
+"""The pages of a plan's schedule: the workload by year, the tests of the first year, and the due list.
+
+A `PlannedTest` is the next test of one protection, whose `side` is "primary" or "backup". It is *due* one interval
+after the last test, or at its `limit`, the last permitted day, if that is sooner. It is *planned* for that day, or for
+an earlier one after *levelling*, which evens out the workload of the years. `following` is the day of the test after
+it. `schedule.as_of` is the day on which the schedule starts. Without one, the pages show numbers of years for dates.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -36,6 +42,7 @@ def workload(result: PlanResult) -> list[Block]:
     levelled = Series("Levelled", years, schedule.workload, "bars")
     as_due = Series("Without levelling", years, schedule.workload_as_due, "points")
     series = [levelled, as_due]
+    # The budget, in tests a year, is not drawn if it is so high that it would flatten the bars.
     if result.study.budget <= 3 * schedule.workload_as_due.max():
         series.append(Series("Budget", [0.7, schedule.years + 0.3], [result.study.budget] * 2, "dashed"))
     year_axis = Axis(f"Year from {schedule.as_of}" if schedule.as_of else "Year", style=Style.COUNT)
@@ -54,6 +61,7 @@ def first_year(result: PlanResult) -> Table:
     """Return the next test of each protection and the one that follows, as far as they fall in the first year."""
     schedule = result.schedule
     tests_with_status = [(test, _STATUS_IN_FIRST_YEAR.get(schedule.status_of(test), "")) for test in schedule.tests]
+    # Each following test is listed as a copy of the next test, with the later day.
     for test in schedule.tests:
         tests_with_status.append((test._replace(planned=test.following), "may wait" if schedule.may_wait(test) else ""))
     tests_with_status = [(test, status) for test, status in tests_with_status if schedule.year_of(test.planned) == 1]
@@ -65,6 +73,7 @@ def first_year(result: PlanResult) -> Table:
         cells[_PLANNED] = [str(test.planned) for test in tests]
     cells[_LINE] = [_line_name(test) for test in tests]
     cells[_PROTECTION] = [SIDES[test.side] for test in tests]
+    # The attributes `primary` and `backup` of a line are its relay types.
     cells[_RELAY] = [getattr(test.line, test.side) for test in tests]
     if any(status for _, status in tests_with_status):
         cells[_STATUS] = [status for _, status in tests_with_status]

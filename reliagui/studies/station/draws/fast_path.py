@@ -4,6 +4,17 @@ From `FastPath` come `example`, which is the result of one draw, and `places`, t
 input is *drawn* if it differs between the draws, and otherwise *certain*. `draws.at(location, value)` returns an input
 in each draw, or `value` in each if the input is certain. Figures are passed as a dict from the name of a result's
 attribute to an array with one value for each draw.
+
+A *table* is a capacity outage probability table. A *period* is the time steps in which the same machines are on
+overhaul, and each period has a table. `example.series` is the load, or None if the case has none. The property `keys`
+lists the figures that this path can give, and the parameter `keys` those that are wanted now. The named keys are:
+
+    VERDICT          1.0 in a draw whose LOLE over the whole load meets the target, and otherwise 0.0
+    WEEKLY_RISK      the LOLE of each week, which is a curve and so has the shape (draws, weeks)
+    WORST_YEAR       the highest LOLE of a single year; this and the next three need a load of several years
+    EVERY_YEAR       1.0 in a draw in which the whole load and each of its years meet the target
+    PEAK_EVERY_YEAR  the largest peak load for which that holds
+    FIRM_EVERY_YEAR  the firm capacity that must be added for that to hold
 """
 
 from __future__ import annotations
@@ -38,6 +49,8 @@ _KEYS_NEEDING_STACKED_TABLES = frozenset({"lolf", "lole_d", "largest_peak_mw", "
 """These figures need the tables of all the periods at once."""
 _BATCH_FLOATS = 2**22
 """The draws are taken in parts, so that no array is much larger than this."""
+_FLOATS_PER_LOAD_PAIR = 16
+"""An allowance for the arrays that a drawn load needs, for each distinct pair of consecutive loads."""
 
 
 def allowed_hours(result: StationResult, draws: Draws) -> Floats:
@@ -67,14 +80,14 @@ class ManyStations(FastPath[StationResult]):
     @cached_property
     def keys(self) -> Collection[str]:
         example, study = self.example, self.example.study
-        if self._method is None:
+        if self._batch_solver is None:
             return ()
         is_given = {"expected_output_mw": True, "all_working": True, "cost_per_yr": study.costs is not None}
         if example.series is not None:
             is_given |= dict.fromkeys(("lole_h", "lolp", "eens_mwh", VERDICT, WEEKLY_RISK, "firm_mw_lacking"), True)
             is_given |= {"lole_d": study.has_days, "lolf": study.has_frequencies}
             is_given["largest_peak_mw"] = example.peak_mw > 0
-            is_given[FIRST_LOSS] = self._method is BatchChain and example.has_first_loss
+            is_given[FIRST_LOSS] = self._batch_solver is BatchChain and example.has_first_loss
         if example.load_years:
             is_given |= dict.fromkeys(_EVERY_YEAR_KEYS, True) | {PEAK_EVERY_YEAR: example.peak_mw > 0}
         return [key for key, is_known in is_given.items() if is_known]
@@ -85,10 +98,11 @@ class ManyStations(FastPath[StationResult]):
 
     def _floats_per_draw(self, keys: Collection[str]) -> int:
         """Return roughly the size of the largest array that one draw needs for these figures."""
-        one_table = self._system.plant.installed + 1
+        one_table = self._system.plant.installed + 1  # An entry for each increment of capacity, from 0.
         all_tables = one_table * len(self._system.periods)
         if self._has_drawn_load:
-            return max(all_tables if self._has_drawn_rates else 1, 16 * len(self._grid_load.successions[0]))
+            load_of_each_pair, _, _ = self._grid_load.successions
+            return max(all_tables if self._has_drawn_rates else 1, _FLOATS_PER_LOAD_PAIR * len(load_of_each_pair))
         return (
             max(all_tables, len(self._system.load.mw)) if _KEYS_NEEDING_STACKED_TABLES.intersection(keys) else one_table
         )
@@ -100,7 +114,9 @@ class ManyStations(FastPath[StationResult]):
         figures = {"expected_output_mw": capacity.mean_mw, "all_working": capacity.all_working}
         wants_more_figures = any(key not in figures for key in keys)
         if example.series is not None and wants_more_figures:
-            distributions = capacity.distributions("lolf" in keys) if self._has_drawn_rates else self._certain_tables
+            distributions = (
+                capacity.distributions(frequencies="lolf" in keys) if self._has_drawn_rates else self._certain_tables
+            )
             figures |= self._load_figures(distributions, draws, keys)
         if FIRST_LOSS in keys:
             assert isinstance(capacity, BatchChain)
@@ -108,10 +124,16 @@ class ManyStations(FastPath[StationResult]):
         if example.study.costs:
             eens_mwh = figures.get("eens_mwh", 0)
             figures["cost_per_yr"] = yearly_costs(example, draws, eens_mwh, figures["expected_output_mw"])
+        # A figure that depends only on certain inputs has one value, which is repeated for every draw.
         return {key: np.broadcast_to(values, (draws.count, *values.shape[1:])) for key, values in figures.items()}
 
     def _load_figures(self, distributions: Iterable[Floats], draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
-        """Return the figures that need the load. `distributions` has the capacity distribution of each period."""
+        """Return the figures that need the load. `distributions` has the capacity distribution of each period.
+
+        With a certain load, LOLE and EENS are sums over the periods, so the tables can be used one at a time. A drawn
+        load and the other figures need all the tables at once. `indices` then computes the reliability indices from
+        them, and `indices.against(year)` does so for the load of one year.
+        """
         load, by_week = self._grid_load, WEEKLY_RISK in keys
         if not self._has_drawn_load and not _KEYS_NEEDING_STACKED_TABLES.intersection(keys):
             return self._figures_from_sums(load.sums(distributions, by_week), draws)
@@ -135,7 +157,9 @@ class ManyStations(FastPath[StationResult]):
         if WORST_YEAR in keys or EVERY_YEAR in keys:
             by_year = [indices.against(year).lole_h * scaling for year, scaling in self._yearly_loads]
             figures[WORST_YEAR] = np.max(by_year, axis=0)
-            figures[EVERY_YEAR] = np.where(is_within(figures[WORST_YEAR], self._targets(draws)), figures[VERDICT], 0.0)
+            figures[EVERY_YEAR] = np.where(
+                is_within(figures[WORST_YEAR], self._yearly_targets(draws)), figures[VERDICT], 0.0
+            )
         return figures
 
     def _figures_from_sums(self, sums: LoadSums, draws: Draws) -> dict[str, Floats]:
@@ -150,7 +174,7 @@ class ManyStations(FastPath[StationResult]):
         self, indices: BatchIndices, peaks_mw: Floats | float, draws: Draws, keys: Collection[str]
     ) -> dict[str, Floats]:
         """Return the largest peaks that meet the target. `peaks_mw` is the peak of the load in `indices`, by draw."""
-        scale, targets = indices.largest_load_scale(allowed_hours(self.example, draws)), self._targets(draws)
+        scale, targets = indices.largest_load_scale(allowed_hours(self.example, draws)), self._yearly_targets(draws)
         figures = {"largest_peak_mw": peaks_mw * scale}
         if PEAK_EVERY_YEAR in keys:
             by_year = [
@@ -160,7 +184,7 @@ class ManyStations(FastPath[StationResult]):
         return figures
 
     def _firm_capacities(self, indices: BatchIndices, draws: Draws, keys: Collection[str]) -> dict[str, Floats]:
-        firm_mw, targets = indices.firm_mw_for_lole(allowed_hours(self.example, draws)), self._targets(draws)
+        firm_mw, targets = indices.firm_mw_for_lole(allowed_hours(self.example, draws)), self._yearly_targets(draws)
         figures = {"firm_mw_lacking": firm_mw}
         if FIRM_EVERY_YEAR in keys:
             by_year = [
@@ -170,18 +194,20 @@ class ManyStations(FastPath[StationResult]):
         return figures
 
     def _first_loss(self, capacity: BatchChain, draws: Draws) -> Floats:
+        """Return the mean time to the first loss of a constant load, in hours, over the levels of its forecast."""
         factors, probabilities = self._load_factors(draws)
+        # `LoadLevel.scaled` rounds as the ordinary result does. It is called once for each distinct factor.
         distinct, inverse = np.unique(factors.ravel(), return_inverse=True)
         load = np.array([self.example.constant_load])
-        loads_mw = np.concatenate([LoadLevel(factor, 1).scaled(load) for factor in distinct])[inverse]
+        loads_mw = np.concatenate([LoadLevel(factor, probability=1).scaled(load) for factor in distinct])[inverse]
         state_mw = self._system.plant.state_capacity_mw
         return np.asarray(
             mean_time_to_first_loss(capacity.chain, state_mw, loads_mw.reshape(factors.shape), probabilities)
         )
 
     def _capacity(self, draws: Draws) -> BatchCapacity:
-        assert self._method
-        return self._method(self._system, self._drawn_fleet(draws))
+        assert self._batch_solver
+        return self._batch_solver(self._system, self._drawn_fleet(draws))
 
     @cached_property
     def _certain_capacity(self) -> BatchCapacity:
@@ -211,13 +237,15 @@ class ManyStations(FastPath[StationResult]):
         """Return the factors on the example's load, as (forecast levels, draws), and the probability of each level."""
         example = self.example
         deviations = draws.at(("load_uncertainty",), example.study.load_uncertainty).tolist()
+        # From (draws, levels, 2) to (2, levels, draws). The probabilities are the same in every draw.
         factors, probabilities = np.transpose([load_levels(deviation) for deviation in deviations])
         return factors * (self._peaks(draws) / example.peak_mw if example.peak_mw else 1), probabilities[:, 0]
 
     def _peaks(self, draws: Draws) -> Floats:
+        """Return the peak load of each draw in MW. Without a `peak_load`, a drawn `load` is a constant one."""
         return draws.at(("peak_load",) if self.example.study.peak_load else ("load",), self.example.peak_mw)
 
-    def _targets(self, draws: Draws) -> Floats:
+    def _yearly_targets(self, draws: Draws) -> Floats:
         """Return the LOLE target of each draw, in hours a year."""
         return draws.at(("lole_target",), self.example.study.lole_target)
 
@@ -230,7 +258,7 @@ class ManyStations(FastPath[StationResult]):
         return any(place[0] in ("machines", "common_cause") for place in self.places)
 
     @cached_property
-    def _method(self) -> type[BatchCapacity] | None:
+    def _batch_solver(self) -> type[BatchCapacity] | None:
         """The batch solver, or None if none applies. A chain is preferred if there is a mean time to first loss."""
         return choose_batch_method(self._system, prefers_chain=self.example.has_first_loss)
 
