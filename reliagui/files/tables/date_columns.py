@@ -41,7 +41,9 @@ ORDER_NAMES = {DAY_FIRST: "day first", MONTH_FIRST: "month first"}
 
 _LEAP_YEAR = 2000
 _CLOCK_TIME = re.compile(r"(?:[^\W\d_]{2,9},? ?)?\d\d?(?:[:h]\d\d| ?[ap]m)", re.IGNORECASE)
+"""The beginning of a text that is surely a time of day and no plain number, such as "14:30", "2 pm" or "Mon 14h30"."""
 _PERIOD_SEPARATOR = re.compile(r"\s+(?:[-–—/]|to|bis)\s+|–|(?<=:\d\d)-(?=\d\d?:\d\d$)|(?<=[\dZ])/(?=\d{4}-)")
+"""What stands between the two ends in "00:00 to 00:15", "00:00–00:15", "00:00-00:15" or an ISO 8601 "start/end"."""
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -54,8 +56,9 @@ class Timestamps:
     date_codes: Integers
     """The position of the row's date in `dates`."""
     time_of_day: Integers
+    """Seconds since midnight, or ABSENT or UNREAD."""
     offsets: Integers
-    """See `TimeOfDay.offset`."""
+    """Seconds east of UTC, or ABSENT if no time zone is written. See `TimeOfDay.offset`."""
 
     def days(self, order: str, default_year: int | None = None) -> Integers:
         """Return the midnight that starts each row's date. A date without a year needs the `default_year`."""
@@ -68,15 +71,19 @@ class Timestamps:
     def days_of_typical_year(self, order: str) -> Integers:
         """Return `days` for dates that have no year.
 
-        The year has a 29 February only if the column has one, and the dates may go on from December into January.
+        A year from 1999 to 2001 is invented for them, so only the differences mean anything. There is a 29 February
+        only if the column has one. The dates may go on from December into January, as in a year from July to June.
         """
         leap_day = _midnight("29 Feb", order)
         in_leap_year = self.days(order, _LEAP_YEAR)
         rows = np.flatnonzero(in_leap_year > ABSENT)
         days, is_next_year = in_leap_year[rows], np.zeros(len(in_leap_year), bool)
+        # All the dates are in one leap year so far, so a step from 31 December to 1 January goes back 365 days.
         if (np.diff(days) == -365 * DAY).any():
             is_next_year[rows] = days < days[0]
-            is_next_year[rows[-1]] |= days[-1] == days[0] != days[-2]  # The midnight that closes the year.
+            # If only the last row returns to the first date, it is the midnight that closes the year.
+            if days[-1] == days[0] and days[-2] != days[0]:
+                is_next_year[rows[-1]] = True
         # Choose the first year so that a 29 February falls in a leap year, and so that there is none otherwise.
         year = _LEAP_YEAR - int(is_next_year[in_leap_year == leap_day].any()) if leap_day in days else _LEAP_YEAR + 1
         return np.where(is_next_year, self.days(order, year + 1), self.days(order, year))
@@ -132,7 +139,9 @@ def has_date(cell: RawCell) -> bool:
 
 def time_of_day(cell: RawCell) -> int | None:
     """Return the seconds since midnight, or None if the cell has no time. A period gives its start."""
-    date, rest = _date_and_time(_PERIOD_SEPARATOR.split(cell)[0] if isinstance(cell, str) and is_period(cell) else cell)
+    if isinstance(cell, str) and is_period(cell):
+        cell = _PERIOD_SEPARATOR.split(cell)[0]
+    date, rest = _date_and_time(cell)
     seconds = _time_and_offset(rest)[0] if date or _CLOCK_TIME.match(rest) else ABSENT
     return seconds if seconds >= 0 else None
 
@@ -149,7 +158,8 @@ def is_period(cell: RawCell) -> bool:
     if not isinstance(cell, str) or len(ends := _PERIOD_SEPARATOR.split(cell)) != 2:
         return False
     # After a full date, "-01:00" could be an offset. It is an end only if it is at most an hour after the start.
-    if f"{ends[0]}-{ends[1]}" == cell and (date := split_date(cell)[0]) and not lacks_year(date):
+    is_joined_by_bare_hyphen = f"{ends[0]}-{ends[1]}" == cell
+    if is_joined_by_bare_hyphen and (date := split_date(cell)[0]) and not lacks_year(date):
         first, last = _time_and_offset(split_date(ends[0])[1])[0], _time_and_offset(ends[1])[0]
         return cell.count(":") == 2 and "T" not in cell and 0 < (last - first) % DAY <= HOUR
     return ":" in ends[0] and ":" in ends[1]

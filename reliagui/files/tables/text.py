@@ -1,4 +1,8 @@
-"""Splits CSV, tab-separated and aligned text into cells."""
+"""Splits CSV, tab-separated and aligned text into cells.
+
+`text_book` reads a whole file. `text_excerpt` parses only the *head* and the *tail* of a long file and counts the rows
+between them, so that a table past a limit can be refused quickly.
+"""
 
 import contextlib
 import csv
@@ -23,13 +27,18 @@ _SETTLED_SEPARATORS = {",": ".,", ";": ",", "\t": ""}
 """By delimiter, the value of `Book.settled_separators`."""
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
+"""A number that may look like several cells, such as 1,5 or 1 234,5 or 1,234.5."""
 _ONE_POWER = re.compile(r"-?\d+(\.\d+)? [kMG]Wh?")
+"""A power or an energy such as "12.5 MW", whose space is no delimiter."""
+_WORD = re.compile(r"[^\W\d_]{2}")
 _QUOTED_CELL = re.compile(r'(?<![^,;|\t\r\n])"(?:[^"]|"")*+"(?![^,;|\t\r\n])')
 _EASTERN_UNIT = "万kW"
-"""10 MW. In a Western code page only its "kW" would be left."""
+"""The Japanese and Chinese unit of 10 MW. A file that has it is tried in their code pages before a Western one, in
+which the unit would be misread as kW."""
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\x1a")
 _AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _ALL_BUT_DIGITS, _ALL_BUT_QUOTES = (bytes(set(range(256)) - set(kept)) for kept in (b"0123456789\n", b'"\n'))
+"""The bytes for `bytes.translate` to delete, so that only line breaks and digits or quotation marks are left."""
 
 
 def text_excerpt(data: bytes, encoding: str = "") -> Book:
@@ -38,13 +47,14 @@ def text_excerpt(data: bytes, encoding: str = "") -> Book:
         data, encoding = data.decode(name).encode(), "utf-8"
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
+    # The head is data[:start] and the tail is data[end:].
     start, end = 0, len(data.rstrip(b"\r\n\t ,;"))
     for _ in range(EXCERPT_HEAD):
         start = data.find(b"\n", start) + 1 or len(data)
     for _ in range(EXCERPT_TAIL):
         end = max(start, data.rfind(b"\n", start, end - 1) + 1)
     middle = data[start:end]
-    if b'"' in middle and b'"' in middle.translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):
+    if _has_line_with_open_quote(middle):
         # A cell in quotation marks has several lines, so its row ends only at a line break outside them.
         if data.count(b'"', 0, start) % 2:
             start = data.index(b"\n", data.index(b'"', start)) + 1
@@ -60,6 +70,11 @@ def text_excerpt(data: bytes, encoding: str = "") -> Book:
         return _columns_of(data[start:end].decode(book.encoding, "replace"), book.delimiter, columns)
 
     return replace(book, sheets=[replace(book.sheets[0], unread_rows=unread_rows, scan_unread=scan)])
+
+
+def _has_line_with_open_quote(data: bytes) -> bool:
+    """Return whether any line has an odd number of quotation marks."""
+    return b'"' in data and b'"' in data.translate(None, _ALL_BUT_QUOTES).replace(b'""', b"")
 
 
 def _columns_of(text: str, delimiter: str, columns: Sequence[int]) -> list[list[str]]:
@@ -100,10 +115,12 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
         raise Refusal("it is neither text nor a workbook (xlsx, xlsm, xls or ods)")
     check_size(max(text.count("\n"), text.count("\r")))
     text = text if text.isascii() and "\x1a" not in text else text.translate(_INVISIBLE)
+    # Excel lets a file name its delimiter in a first line such as "sep=;".
     if declared := re.match(r'"?sep=(.)"?[;,\t ]*(?=[\r\n])', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     if delimiter is None:
         delimiter = _likeliest_delimiter(text[:100_000])
+    # Without quotation marks below the headings, each delimiter ends a cell, so the cells can be counted unparsed.
     if delimiter.strip(" ") and len(text) > MAX_CELLS and '"' not in text[text.find("\n") + 1 :]:
         check_size(0, text.count(delimiter) + text.count("\n"))
     rows: list[tuple[str, ...]] = []
@@ -120,6 +137,7 @@ def split_text(text: str, delimiter: str | None = None) -> tuple[list[tuple[str,
                 check_size(len(rows), cells)
     except csv.Error:
         raise Refusal(f"row {len(rows) + 1} has a quotation mark that is never closed") from None
+    # The csv module may also accept an open quotation mark, and put all the remaining lines into one cell.
     if rows and text.count('"') % 2 and any(cell.count("\n") > 1 for cell in rows[-1]):
         raise Refusal(f"row {len(rows)} has a quotation mark that is never closed")
     return rows, delimiter
@@ -140,16 +158,12 @@ def _likeliest_delimiter(sample: str) -> str:
     lines = [line for line in sample.splitlines() if line.strip()][:_SAMPLE_LINES]
     if 2 * sum(bool(_ONE_POWER.fullmatch(line.strip())) for line in lines) > len(lines):
         return ""
-    # Lines such as "1,5" are single numbers with a decimal comma, unless the heading also has a comma or the parts
-    # before the comma number the rows.
-    body = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)]
-    if body and all(_ONE_NUMBER.fullmatch(line.strip().strip('"')) for line in body) and len(body) > len(lines) / 2:
-        has_two_headings = any("," in line for line in lines[: lines.index(body[0])][-1:]) and all(
-            "," in line for line in body
-        )
-        firsts = [line.partition(",")[0].strip() for line in body]
-        has_row_numbers = len(body) > 3 and firsts[:4] in (["0", "1", "2", "3"], ["1", "2", "3", "4"])
-        return "," if has_two_headings or (has_row_numbers and "," in body[0]) else ""
+    wordless_lines = [line for line in lines if not _WORD.search(line)]
+    are_numbers = all(_ONE_NUMBER.fullmatch(line.strip().strip('"')) for line in wordless_lines)
+    if are_numbers and len(wordless_lines) > len(lines) / 2:
+        lines_above = lines[: lines.index(wordless_lines[0])]
+        heading = lines_above[-1] if lines_above else ""
+        return "," if _comma_separates_cells(heading, wordless_lines) else ""
 
     def agreeing_lines(delimiter: str) -> int:
         try:
@@ -159,9 +173,21 @@ def _likeliest_delimiter(sample: str) -> str:
         # A comma may be a decimal mark, so the others win even when their rows are ragged.
         return max(widths.values(), default=0) if delimiter in (",", *_SPACE_DELIMITERS) else widths.total()
 
+    fewest_agreeing = max(len(lines) / 3, 2 if len(lines) > 1 else 1)
     # A single space is tried only if no other delimiter fits.
-    for candidates in (_DELIMITERS[:5], _DELIMITERS[5:]):
+    for candidates in ([delimiter for delimiter in _DELIMITERS if delimiter != " "], [" "]):
         best = max(candidates, key=agreeing_lines)
-        if agreeing_lines(best) >= len(lines) / 3 and agreeing_lines(best) > (len(lines) > 1):
+        if agreeing_lines(best) >= fewest_agreeing:
             return best
     return ""
+
+
+def _comma_separates_cells(heading: str, lines: list[str]) -> bool:
+    """Return whether lines such as "1,5" have two cells each, and not one number with a decimal comma.
+
+    They do if the heading and every line have a comma, or if the parts before the comma number the rows.
+    """
+    if "," in heading and all("," in line for line in lines):
+        return True
+    first_cells = [line.partition(",")[0].strip() for line in lines[:4]]
+    return "," in lines[0] and first_cells in (["0", "1", "2", "3"], ["1", "2", "3", "4"])

@@ -20,27 +20,34 @@ from reliagui.studies.kinds import KIND_KEYS, kind_named
 
 
 def ask_content(window: QWidget, path: Path) -> Opened | None:
-    """Return the study file that the table makes, after the user has seen the preview, or None."""
-    source = TableFile(path)
+    """Return the study file that the table makes, or None if the user cancels or the table is refused.
+
+    Cases that this program has exported open at once. Any other table is first shown in the preview of its importer.
+    """
+    table_file = TableFile(path)  # Calling it returns the cells, which are parsed only once.
 
     def identify() -> ExportedCases | CaseImporter:
-        source.check_size(_read_as_recognised)
-        if exported := exported_cases(source()):
+        table_file.check_size(_read_as_recognised)
+        if exported := exported_cases(table_file()):
             check_editable(exported.content)
-        return exported or recognise(source(), Answers())
+        return exported or recognise(table_file(), Answers())
 
     found = wait_for(window, "Reading", identify, NOT_READ)
     if isinstance(found, ExportedCases):
         return Opened(found.content, found.notes)
     if found is None:
         return None
-    notes = notes_on_one_table(source())
-    if not (taken := ask_import(window, source, found)):
+    notes = notes_on_one_table(table_file())
+    if not (accepted := ask_import(window, table_file, found)):
         return None
-    return Opened(_with_heading_units(found.content(path.stem, taken.reading)), notes)
+    return Opened(_with_heading_units(found.content(path.stem, accepted.reading)), notes)
 
 
 def _with_heading_units(content: AsTyped) -> AsTyped:
+    """Return the new study file with the units of the imported rows in the headings of its input tables.
+
+    `content` has a list of cases under the key of each kind, and an importer puts exactly one case in such a list.
+    """
     for kind in content.keys() & KIND_KEYS:
         (case,) = content[kind]
         for key in list(case):

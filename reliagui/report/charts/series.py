@@ -1,4 +1,13 @@
-"""Puts the series of a chart on its axes: curves, columns, bars on their side, or spans of time."""
+"""Puts the series of a chart on its axes: curves, columns, bars on their side, or spans of time.
+
+The `look` of a series says how it is drawn. Its `band` is (x values, lower edges, upper edges). Its `bounds` are pairs:
+the ends of a whisker for each horizontal bar, or the start and the end of each span. A mark is a vertical line, or a
+shaded strip if it has an `until`.
+
+A chart with `categories` lies on its side. Category i is the row at height i, counted from the top, and the values of
+`series.y` and the settings of `chart.y` then belong to Matplotlib's x axis. A tornado is such a chart with two series
+of `LabelledBars`, which start from `chart.baseline`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -22,6 +31,8 @@ _MAX_POINTS = 4000
 _DECADES = 30
 """A logarithmic axis shows at most this many powers of ten below the largest value."""
 _DASHES = ("--", ":", "-.")
+_BAR_THICKNESS = 0.7
+"""The share of its row that the horizontal bars of one category fill together."""
 
 
 @dataclass(frozen=True)
@@ -47,26 +58,18 @@ class SeriesPainter:
         axes, chart, theme = self.axes, self.chart, self.theme
         floor = _floor(chart)
         drawn = [_drawable(series, chart, floor) for series in chart.series]
-        has_bars = any(series.look == "bars" for series in chart.series)
-        xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
-        edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
-        ys = np.concatenate([[0] if has_bars and not chart.y.log else [], *(y for _, y in drawn)])
-        ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in edges)])
-        low, high = limits_of(xs, chart.x.log, 0.02)
-        axes.set_xlim((low - 0.5, high + 0.5) if has_bars else (low, high))
-        low, high = limits_of(ys, chart.y.log, 0.06)
-        if chart.y.weibull:
-            low, high = weibull_paper.share_at(limits_of(weibull_paper.height_of(ys), False, 0.03))
-        axes.set_ylim(0 if has_bars and not chart.y.log else low, high)
+        self._fit_axes_to_curves(drawn, floor)
         for index, (series, (x, y)) in enumerate(zip(chart.series, drawn, strict=True)):
             colour = self._colour(index)
             if series.look == "dots":
                 yield axes.plot(x, y, "o", color=colour, markersize=4, zorder=3)[0], series.label
                 continue
             if series.look == "bars":
-                yield self._columns(x, y, colour, np.fmax(y, series.band[2]) if series.band else y), series.label
+                tops_with_whiskers = np.fmax(y, series.band[2]) if series.band else y
+                yield self._columns(x, y, colour, tops_with_whiskers), series.label
                 continue
             is_lone_point = series.look == "points" and len(x) == 1
+            # Each time that the palette's colours are used up, the curves take the next style of line.
             dashes = "--" if series.look == "dashed" else ("-", *_DASHES)[index // len(theme.tones) % 4]
             (line,) = axes.plot(
                 x, y, color=colour, linewidth=1.8, markersize=8 if is_lone_point else 4,
@@ -83,6 +86,29 @@ class SeriesPainter:
                 line_marks += 1
             else:
                 yield axes.axvspan(mark.x, mark.until, color=theme.tone(GREEN), alpha=0.16, linewidth=0), mark.label
+
+    def _fit_axes_to_curves(self, drawn: list[tuple[NDArray[np.float64], NDArray[np.float64]]], floor: float) -> None:
+        """Set limits that show the marks, the bands, and the (x, y) of each series. See `_floor` for `floor`."""
+        axes, chart = self.axes, self.chart
+        has_bars = any(series.look == "bars" for series in chart.series)
+        starts_at_zero = has_bars and not chart.y.log
+        xs = np.concatenate([[mark.x for mark in chart.marks], *(x for x, _ in drawn)])
+        band_edges = [np.asarray(edge) for series in chart.series if series.band for edge in series.band[1:]]
+        ys = np.concatenate([[0] if starts_at_zero else [], *(y for _, y in drawn)])
+        ys = np.concatenate([ys, *(edge[edge > floor] if chart.y.log else edge for edge in band_edges)])
+        low, high = limits_of(xs, chart.x.log, margin=0.02)
+        axes.set_xlim((low - 0.5, high + 0.5) if has_bars else (low, high))
+        low, high = limits_of(ys, chart.y.log, margin=0.06)
+        if chart.y.weibull:
+            low, high = weibull_paper.share_at(limits_of(weibull_paper.height_of(ys), log=False, margin=0.03))
+        axes.set_ylim(0 if starts_at_zero else low, high)
+
+    def _label_category_rows(self) -> None:
+        """Name the rows, with the first at the top. There is room for at least three, so one bar is not too thick."""
+        count = len(self.chart.categories)
+        self.axes.set_ylim(max(count, 3) - 0.4, -0.6)
+        self.axes.set_yticks(range(count), [short_label(name) for name in self.chart.categories])
+        self.axes.set_ylabel("")
 
     def _bands(self) -> Iterator[Entry]:
         """Draw the band of each series that has one: whiskers on bars, and shading around a curve."""
@@ -136,12 +162,11 @@ class SeriesPainter:
 
         The first series is a pale background. The others have an edge, so that an hour still shows among years.
         """
-        axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        axes, chart = self.axes, self.chart
         axes.set_xlim(limits_of(np.concatenate([np.ravel(series.bounds) for series in chart.series]), False, 0.005))
-        axes.set_ylim(max(count, 3) - 0.4, -0.6)
-        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
-        axes.set_ylabel("")
+        self._label_category_rows()
         for index, series in enumerate(chart.series):
+            # The x and the y of the four corners of each span. `series.x` has the row of each.
             across = np.repeat(series.bounds, 2, axis=1)
             up = np.add.outer(series.x, [-0.3, 0.3, 0.3, -0.3])
             colour = self._colour(index)
@@ -152,6 +177,7 @@ class SeriesPainter:
     def _bars(self) -> Iterator[Entry]:
         """Draw horizontal bars by category: side by side, stacked, or as a tornado about the baseline."""
         axes, chart, count = self.axes, self.chart, len(self.chart.categories)
+        # `values` and `ends` have the shape (series, categories). `origin` is the value from which the bars start.
         values = np.array([np.asarray(series.y, float) for series in chart.series]).reshape(-1, count)
         values[~np.isfinite(values) | (chart.y.log & (values <= 0))] = np.nan
         ends = np.nancumsum(values, axis=0) if chart.stacked else values
@@ -160,20 +186,19 @@ class SeriesPainter:
         in_view = whiskers if chart.y.log else [*whiskers, chart.baseline]
         low, high = limits_of(np.append(ends, in_view), chart.y.log, 0.04)
         origin = low / 3 if chart.y.log else chart.baseline
-        axes.set_xlim(origin if chart.y.log or (origin == 0 and not np.any(ends < 0)) else low, high)
-        axes.set_ylim(max(count, 3) - 0.4, -0.6)
-        axes.set_yticks(range(count), [short_label(name) for name in chart.categories])
-        axes.set_ylabel("")
+        starts_at_left_edge = chart.y.log or (origin == 0 and not np.any(ends < 0))
+        axes.set_xlim(origin if starts_at_left_edge else low, high)
+        self._label_category_rows()
         is_tornado = any(isinstance(series, LabelledBars) for series in chart.series)
-        side_by_side = 1 if chart.stacked or chart.baseline or is_tornado else len(values)
-        # Of two bars on one side of a tornado, neither may hide the other.
+        lanes_per_row = 1 if chart.stacked or chart.baseline or is_tornado else len(values)
+        # Where both bars of a tornado point the same way, each gets half the row, so that neither hides the other.
         is_split = is_tornado & (np.sign(ends - origin).prod(axis=0) > 0)
         for index, series in enumerate(chart.series):
             start = ends[index] - np.nan_to_num(values[index]) if chart.stacked else np.full(count, origin)
-            offset = (index % side_by_side - (side_by_side - 1) / 2) * 0.7 / side_by_side
+            offset = (index % lanes_per_row - (lanes_per_row - 1) / 2) * _BAR_THICKNESS / lanes_per_row
             lengths = np.nan_to_num(ends[index] - start)
-            middles = np.arange(count) + np.where(is_split, 0.35 * index - 0.175, offset)
-            half = np.where(is_split, 0.175, 0.35 / side_by_side)
+            middles = np.arange(count) + np.where(is_split, (index - 0.5) * _BAR_THICKNESS / 2, offset)
+            half = np.where(is_split, _BAR_THICKNESS / 4, _BAR_THICKNESS / 2 / lanes_per_row)
             bars = self._boxes(start, start + lengths, middles - half, middles + half, self._colour(index))
             for row, pair in enumerate(series.bounds):
                 if math.isnan(pair[0]):

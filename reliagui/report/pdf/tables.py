@@ -3,6 +3,9 @@
 A table that is too wide is split into groups of columns, which stand under each other. A long, narrow table is split
 into parts of its rows, which stand side by side ("abreast"). Lengths are in the pixels of `Paper`. `widths`, as a dict,
 maps the position of each column that is printed to its width.
+
+`paper.y` is the height at which the next thing is put, from 0 at the top of the page, and `paper.room` is the height
+that is left. `paper.keep(height)` turns the page unless that height still fits.
 """
 
 import math
@@ -28,12 +31,19 @@ from reliagui.report.palette import LIGHT
 from reliagui.report.pdf.paper import CAPTION, SMALL, Paper, broken, height_of, text_width
 
 _PAD, _LINE, _ROW_PAD = 5, 13, 3
-_MAX_GROUPS, _MAX_COLUMNS, _GUTTER = 3, 100, 18
+"""The space at each side of a cell's text, the height of a line of text, and the further height of a row."""
+_GUTTER = 18
+"""The space between tables, or parts of a table, that stand side by side."""
+_MAX_GROUPS, _MAX_COLUMNS = 3, 100
+"""A table that needs more groups of columns is not printed. No more columns than this are measured."""
 _LONGEST_CELL, _MAX_LINES = 2000, 24
-_KEPT_WHOLE, _FEWEST_APART = 12, 3
-"""A table of so few rows is not broken, and no fewer rows stand at the foot or the head of a page."""
+"""A cell is cut after this many characters, and after this many lines."""
+_KEPT_WHOLE = 12
+"""A table of at most this many rows stays on one page."""
+_FEWEST_APART = 3
+"""A page break leaves at least this many rows on each side of it."""
 _KEPT_ABREAST = 18
-"""Parts of so few rows that stand side by side are not broken either."""
+"""Parts that stand side by side stay on one page if each has at most this many rows."""
 _PAPER = Medium(
     heading_width=lambda heading: text_width(heading, SMALL, bold=True) + 1,
     spacings=(Spacing(1, 2 * _PAD), Spacing(None, 2 * _PAD)),
@@ -57,10 +67,10 @@ def put_tables(paper: Paper, tables: Sequence[Table], most_rows: int, rest_is_in
             table = waiting.pop(0)
             put_table(paper, table, _KEPT_WHOLE if len(table.rows) <= _KEPT_WHOLE else most_rows, rest_is_in)
             continue
-        row, waiting = waiting[: len(widths)], waiting[len(widths) :]
-        paper.keep(30 + (_LINE + _ROW_PAD) * (1 + max(len(table.rows) for table in row)))
+        neighbours, waiting = waiting[: len(widths)], waiting[len(widths) :]
+        paper.keep(30 + (_LINE + _ROW_PAD) * (1 + max(len(table.rows) for table in neighbours)))
         top = bottom = paper.y + 3
-        for position, table in enumerate(row):
+        for position, table in enumerate(neighbours):
             left, rows = sum(widths[:position]), [table.shown(number) for number in range(len(table.rows))]
             paper.y = top + paper.lines(left, top, widths[position], table.title, CAPTION, bold=True) + 3
             _put_rows(paper, table, rows, dict(enumerate(_natural_widths(table, rows))), left, following=0)
@@ -100,6 +110,7 @@ def put_table(paper: Paper, table: Table, most_rows: int, rest_is_in: str = "") 
     note_height = min(100, height_of(note, paper.width, SMALL)) + 4
     natural = roomiest(needs, _PAPER).widths
     narrow = natural if 2 * sum(natural) + _GUTTER <= paper.width else tightest(needs, _PAPER).widths
+    # A table of ten or more rows is set in up to four parts, as many as fit the width, but one for each six rows.
     abreast = min(4, int((paper.width + _GUTTER) // (sum(narrow) + _GUTTER)), math.ceil(len(rows) / 6))
     if abreast > 1 and len(rows) > 9 and not any("\n" in cell for cells in rows for cell in cells):
         _abreast_by_page(paper, table, rows, dict(enumerate(narrow)), abreast, note_height)
@@ -151,14 +162,17 @@ def _abreast_by_page(
 
     `following` is the height of what has to stay with the last rows.
     """
-    step = _LINE + _ROW_PAD
+    row_height = _LINE + _ROW_PAD
     headings = (broken(table.columns[at].heading, width - 2 * _PAD, SMALL, bold=True) for at, width in widths.items())
-    around = step * (2 + max(map(len, headings))) + following
+    # The height that is not for rows: the headings, two rows to spare, and what follows.
+    reserved = row_height * (2 + max(map(len, headings))) + following
     while rows:
-        length = math.ceil(len(rows) / count)
-        paper.keep(around + step * (length if length <= _KEPT_ABREAST else _KEPT_WHOLE))
-        fitting = max(1, int((paper.room + 0.01 - around) // step))
-        taken = count * (length if length <= fitting else max(1, min(fitting, length - _FEWEST_APART)))
+        rows_per_part = math.ceil(len(rows) / count)
+        paper.keep(reserved + row_height * (rows_per_part if rows_per_part <= _KEPT_ABREAST else _KEPT_WHOLE))
+        rows_that_fit = max(1, int((paper.room + 0.01 - reserved) // row_height))
+        if rows_per_part > rows_that_fit:
+            rows_per_part = max(1, min(rows_that_fit, rows_per_part - _FEWEST_APART))
+        taken = count * rows_per_part
         _abreast(paper, table, rows[:taken], widths, count)
         if rows := rows[taken:]:
             paper.new_page()

@@ -16,21 +16,30 @@ from reliagui.solvers.arrays import Floats
 
 _MAX_PROBLEMS = 20
 _LARGEST = 1e12
+"""A number of this size or more is refused as no load."""
 _NO_VALUE_CODES = (-999, -9999, -99999, -999999, -999.9, -9999.9, -999.99, -9999.99)
 _PLAIN = {
     ".": re.compile(r"-?[0-9]{1,11}(?:\.[0-9]+)?"),
     "": re.compile(r"-?[0-9]{1,11}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?"),
     ",": re.compile(r"-?(?:[0-9]{1,11}|[1-9][0-9]{0,2}(?:\.[0-9]{3}){1,2})(?:,[0-9]+)?"),
 }
-"""By decimal mark, or "" if it is unknown, the numbers that have only one meaning. They take the fast path."""
+"""By decimal mark, or "" if it is unknown, the numbers that have only one meaning. They take the fast path.
+
+These are 1234.5 for ".", and 1234,5 or 1.234,5 for ",". For "", three decimals are left out, as 1.200 could be 1200.
+"""
 
 
 def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
-    """Return a matrix with a column for each number reader, in that column's unit. NaN marks a missing value."""
+    """Return a matrix with a row for each row of the table, and a column for each of `table.number_readers`.
+
+    `units` has the unit of each column by its position in the table, with "" for MW. A cell that has a unit of its own
+    is converted to that unit. NaN marks a missing value.
+    """
     problems = [Problem(TOO_MANY_CELLS, place=f"row {number}") for number in table.overlong_rows()[:3]]
     readers = table.number_readers
     amounts = np.empty((len(table.rows), len(readers)))
     for position, (column, reader) in enumerate(readers.items()):
+        # If neither the user nor a cell has shown the mark, the kind of file may. Its mark is the first separator.
         mark = reader.mark or ("." if reader.settled_separators[:1] == "." else "")
         is_plain = _PLAIN[mark].fullmatch
         for first, cells in in_chunks(table.cells(column), "Reading the load"):
@@ -44,7 +53,7 @@ def read_amounts(table: LoadTable, units: Mapping[int, str]) -> Floats:
                 except Refusal as refusal:
                     problems += refusal.placed(table.cell_place(first + len(values), column))
                     values.append(math.nan)
-                    # One choice, such as the decimal mark, settles every cell that names it.
+                    # A problem with `flags` is settled for all cells by one choice, such as the decimal mark.
                     if len(problems) >= _MAX_PROBLEMS or problems[-1].flags:
                         raise Refusal(*problems) from None
             amounts[first : first + len(values), position] = values

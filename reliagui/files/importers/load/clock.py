@@ -1,7 +1,19 @@
 """Works out when each row of a load starts, from the columns that tell the time.
 
-Times are in seconds since 1970. A stamp is a cell with a date, a time or both, and an `order` is DAY_FIRST or
-MONTH_FIRST. A zone is a load zone, except in `TimeColumns.zone` and `zone_offset`, where it is a time zone.
+Times are in seconds since 1970. These terms are used:
+
+- The *step* is the time that one row stands for. A table may write either the start or the end of each step.
+- A *stamp* is a cell with a date, a time or both, and an `order` is DAY_FIRST or MONTH_FIRST.
+- `TimeColumns.parts` are columns of plain numbers, by what they count: "year", "day", "hour", "period" and so on.
+- *Local* times are as the table writes them. *Universal* times are the same moments on a clock without summer time.
+- Times are *dated* if they are those of the calendar. If the table gives no year, only their differences count.
+
+A table can have these layouts, which `TableClock._times` tries in this order:
+
+1. A row for each day, with a column for each period of the day: `2024-03-01, 510, 495, …`.
+2. A number for the hour, minute, period or row, with or without a date: `2024-03-01, 14, 510`.
+3. Only a date: `2024-03-01, 510`.
+4. A time of day, with or without a date: `2024-03-01 14:00, 510`.
 """
 
 from dataclasses import replace
@@ -37,8 +49,9 @@ from reliagui.solvers.arrays import Flags, Integers
 class TableClock:
     """Parses the columns of times once, and can then give each row's start for either order of day and month.
 
-    `across` is the layout, if each row is a whole day. `zones` tells apart the rows of a table without dates.
-    `is_filled` says which rows have a load, or with `across` which cells have one.
+    `across` describes the columns of layout 1, and is None for the other layouts. `load_zones` numbers the load zone of
+    each row, so that rows without a time of their own can be counted within their zone. `has_load` says which rows have
+    a load, or in layout 1 which cells have one.
     """
 
     def __init__(
@@ -46,18 +59,21 @@ class TableClock:
         table: LoadTable,
         columns: TimeColumns,
         across: DayPerRow | None,
-        zones: Integers,
-        is_filled: Flags,
+        load_zones: Integers,
+        has_load: Flags,
     ) -> None:
         self._table, self._columns, self._across, self._answers = table, columns, across, table.answers
-        self._zones, self._is_filled = zones, is_filled
-        self._step = round(self._answers.load_step * HOUR) if self._answers.load_step else None
+        self._load_zones, self._has_load = load_zones, has_load
+        self._chosen_step = round(self._answers.load_step * HOUR) if self._answers.load_step else None
         self._stamps: dict[int, Timestamps] = {}
+        """The parsed cells of each column of stamps, by its position."""
         self._period_ends: Timestamps | None = None
+        """The ends, if a column has cells such as "00:00-00:15". `_stamps` then has their starts."""
         for column in (columns.stamp, columns.time_of_day, columns.end, columns.universal):
             if column is not None:
                 cells = stamp_cells(table, column, table.cells(column))
-                if 2 * sum(map(is_period, sample := table.sample(column))) > len(sample):
+                sample = table.sample(column)
+                if sum(map(is_period, sample)) > len(sample) / 2:
                     cells, ends = split_periods(cells)
                     self._period_ends = self._period_ends or read_timestamps(ends)
                 self._stamps[column] = read_timestamps(cells)
@@ -106,42 +122,51 @@ class TableClock:
             days, is_dated = self._days(columns.stamp, order), self._stamps[columns.stamp].has_years
         elif "day" in columns.parts:
             days, is_dated = periods.days_from_parts(table, columns.parts)
-        if self._across:
-            days = occurrences(self._zones) * DAY if days is None else days
+        if self._across:  # Layout 1. Without dates, the rows of each load zone are consecutive days.
+            days = occurrences(self._load_zones) * DAY if days is None else days
             count = len(self._across.columns)
             positions = np.tile(np.arange(count), len(days))
             is_dated = is_dated and bool(columns.used)
-            return periods.of_periods(np.repeat(days, count), positions, self._across.step, is_dated, self._is_filled)
+            return periods.of_periods(np.repeat(days, count), positions, self._across.step, is_dated, self._has_load)
         time_column = columns.stamp if columns.time_of_day is None else columns.time_of_day
-        if {"hour", "minute", "period", "index"} & columns.parts.keys():
+        if {"hour", "minute", "period", "index"} & columns.parts.keys():  # Layout 2.
             if days is None:
-                times, is_known = periods.running_times(table, columns.parts, self._zones, self._step)
-                reading.step_is_assumed = not is_known
+                times, is_step_known = periods.running_times(table, columns.parts, self._load_zones, self._chosen_step)
+                reading.step_is_assumed = not is_step_known
                 return times
-            times = periods.times_within_days(table, columns.parts, days, is_dated, self._is_filled, self._step)
-            if not times.step:  # These are times of day, which may mark starts or ends.
+            times = periods.times_within_days(table, columns.parts, days, is_dated, self._has_load, self._chosen_step)
+            if times.step == 0:  # The numbers are times of day, which may mark starts or ends.
                 times = self._of_stamps(times, columns.parts.get("hour", columns.used[-1]), order, reading)
-        elif time_column is None or (
-            not self._period_ends and days is not None and (self._stamps[time_column].time_of_day <= 0).all()
-        ):
+        elif time_column is None or (days is not None and self._lacks_times_of_day(time_column)):  # Layout 3.
             assert days is not None
             times = self._of_dates(days, is_dated, time_column)
-        else:
+        else:  # Layout 4.
             seconds = self._time_of_day(time_column)
-            local = periods.unwrapped(seconds, self._zones, (DAY,)) if days is None else days + seconds
-            times = self._of_stamps(RowTimes(local, 0, is_dated and days is not None), time_column, order, reading)
+            local = periods.unwrapped(seconds, self._load_zones, (DAY,)) if days is None else days + seconds
+            marks = RowTimes(local, step=0, is_dated=is_dated and days is not None)
+            times = self._of_stamps(marks, time_column, order, reading)
         return self._with_universal(times, time_column, order)
+
+    def _lacks_times_of_day(self, column: int) -> bool:
+        """Return whether no cell of a column has a time after 00:00, and the table writes no ranges of times."""
+        return self._period_ends is None and bool((self._stamps[column].time_of_day <= 0).all())
 
     def _of_dates(self, days: Integers, is_dated: bool, column: int | None) -> RowTimes:
         """Return the times of rows that have only dates. A row is a day, unless the user has chosen a shorter step."""
         if column is not None:
             self._time_of_day(column)  # Only to refuse what stands after a date and is no time.
-        if self._step and self._step < DAY:
-            return periods.of_periods(days, occurrences(self._zones, days), self._step, is_dated, self._is_filled)
+        if self._chosen_step and self._chosen_step < DAY:
+            return periods.of_periods(
+                days, occurrences(self._load_zones, days), self._chosen_step, is_dated, self._has_load
+            )
         return RowTimes(days, usual_step(days) or DAY, is_dated)
 
     def _of_stamps(self, marks: RowTimes, column: int, order: str, reading: LoadReading) -> RowTimes:
-        """Return the starts of the steps, from times that may mark either their starts or their ends."""
+        """Return the starts of the steps, from times that may mark either their starts or their ends.
+
+        The step of `marks` is not known yet, and is found here. The times are starts if the table gives the ends too.
+        Otherwise the user's answer decides, then the heading of the `column`, and last the times themselves.
+        """
         local, closes_day = _with_closing_midnights(to_whole_minutes(marks.local))
         lengths = self._lengths(local, order)
         step = usual_step(local, lengths)
@@ -155,17 +180,23 @@ class TableClock:
         if self._answers.load_times or BEGINNING.search(name) or ENDING.search(name):
             marks_ends = self._answers.load_times == "end" if self._answers.load_times else not BEGINNING.search(name)
         else:
-            has_24 = column in self._stamps and (self._stamps[column].time_of_day == DAY).any()
-            fills_days = step < DAY and local.min() % DAY == step and local.max() % DAY == 0
-            marks_ends = bool(closes_day or fills_days or (has_24 and local.min() % DAY))
+            marks_ends = closes_day or self._days_end_with_midnight(local, step, column)
             if marks_ends:
                 reading.notes.append("Each time is taken as the end of its step, since the days end with midnight.")
         return replace(marks, local=local - step if marks_ends else local, step=step, marked_ends=marks_ends)
 
+    def _days_end_with_midnight(self, local: Integers, step: int, column: int) -> bool:
+        """Return whether the times run like 01:00 to 24:00, and not like 00:00 to 23:00."""
+        first_time_of_day, last_time_of_day = local.min() % DAY, local.max() % DAY
+        if step < DAY and first_time_of_day == step and last_time_of_day == 0:
+            return True
+        writes_24_00 = column in self._stamps and (self._stamps[column].time_of_day == DAY).any()
+        return bool(writes_24_00 and first_time_of_day != 0)
+
     def _step_of_values(self, local: Integers, step: int) -> int:
-        """Return the step of the filled rows. Some tables have a row every 15 minutes but a load only every 30."""
-        filled = distinct(local[self._is_filled])
-        if step >= HOUR or len(filled) < 12 or self._is_filled.all():
+        """Return the step of the rows with a load. Some tables have a row every 15 minutes but a load every 30."""
+        filled = distinct(local[self._has_load])
+        if step >= HOUR or len(filled) < 12 or self._has_load.all():
             return step
         coarser = int(np.gcd.reduce(np.diff(filled)))
         return coarser if step < coarser <= HOUR else step
@@ -182,10 +213,15 @@ class TableClock:
         return np.asarray(np.where(lengths % 300 >= 240, (lengths // 300 + 1) * 300, lengths))
 
     def _with_universal(self, times: RowTimes, time_column: int | None, order: str) -> RowTimes:
-        """Add the times in UTC, if a second column, a column of zones or the offsets in `time_column` give them."""
+        """Add the universal times, if the table gives the offset of every row. Otherwise return `times` as they are.
+
+        The offsets come from the first of these that the table has: a second column of stamps in UTC, a column of time
+        zones, a `time_column` that is itself in UTC, and offsets such as "+01:00" in the cells of that column.
+        """
         columns = self._columns
         offsets: Integers | None = None
-        if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():  # Even days need no offsets.
+        # Steps of more than an hour, such as days, need no offsets if they are already even on the local clock.
+        if times.step > HOUR and not ((times.local - times.local[0]) % times.step).any():
             return times
         if columns.universal is not None:
             utc_stamps = self._stamps[columns.universal]
@@ -200,9 +236,9 @@ class TableClock:
             if (np.abs(offsets) > DAY).any():
                 offsets = None
         elif columns.zone is not None:
-            zones, codes = factorize(self._table.cells(columns.zone))
-            offsets = np.array([zone_offset(text_of(zone)) for zone in zones], np.int64)[codes]
-            offsets = offsets if np.ptp(offsets) else None
+            time_zones, codes = factorize(self._table.cells(columns.zone))
+            offsets = np.array([zone_offset(text_of(zone)) for zone in time_zones], np.int64)[codes]
+            offsets = offsets if np.ptp(offsets) else None  # One offset for all rows tells nothing.
         elif (
             time_column is not None
             and is_universal(self._table, time_column)
@@ -251,7 +287,7 @@ def _with_closing_midnights(local: Integers) -> tuple[Integers, bool]:
     midnight_rows = changes[local[changes] % DAY == 0]
     jumps_back = local[midnight_rows - 1] - local[midnight_rows]
     closing_count = int(((jumps_back >= DAY - HOUR) & (jumps_back < DAY)).sum())
-    # Zones that each have one day also go back from 23:00 to 00:00, but then on to 01:00 of the same date.
+    # Load zones that each have one day also go back from 23:00 to 00:00, but then on to 01:00 of the same date.
     if 2 * closing_count <= len(midnight_rows) or local[0] % DAY == 0:
         return local, False
     return local + DAY * (local % DAY == 0), True

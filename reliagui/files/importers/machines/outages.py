@@ -1,4 +1,11 @@
-"""The outage data of one machine. Any two of failure, repair and forced outage rate give the third."""
+"""The outage data of one machine. Any two of failure, repair and forced outage rate give the third.
+
+With the failure rate λ and the repair rate μ, the forced outage rate is λ/(λ + μ). Here it is called `share`.
+
+Each of the three is a `WrittenValue`, or None if the row does not give it. Its `quantity` is the number and the unit as
+they are written, and `stored` is what goes into the case. Its `rate` is per hour even where a mean time is written, and
+for a share it is the fraction. Its `span` is the lowest and the highest `rate` that its range or its digits allow.
+"""
 
 import math
 from collections.abc import Callable
@@ -30,7 +37,7 @@ class MachineParser(RowParser):
         return stored, quantity
 
     def _unavailability(self, stored: object, availability: Quantity) -> tuple[object, Quantity]:
-        """Return 1 less an availability or its range, as it is stored and as a quantity."""
+        """Return 1 − availability, as it is stored and as a quantity. A range of 90 to 95 % gives 5 to 10 %."""
         if split_range(stored):
             spread = read_range(stored)
             ends = (f"{(100 if spread.unit else 1) - end:f} {spread.unit}" for end in (spread.high, spread.low))
@@ -63,27 +70,19 @@ def _outage_keys(
     share: WrittenValue | None,
     complain: Callable[[str], None],
 ) -> dict[str, object]:
-    """Return the keys of a machine for its failure, its repair and its forced outage rate (`share`).
+    """Return the keys and stored values for the machine's row in the case. A contradiction goes to `complain`.
 
-    A failure of 0 means that the machine never fails. If all three are given, they must agree.
+    A case takes either a failure or a forced outage rate, each with a repair. If all three are given, they must agree.
+    A failure of 1000 h with a share of 20 % gives {"failure": "1000 h", "repair": "250 h"}.
     """
-    # Published lists put a mean time of 0 where they have no data.
-    failure, repair = (
-        None if entry and entry.quantity.dimension == "time" and not entry.quantity.amount else entry
-        for entry in (failure, repair)
-    )
-    # Beside a forced outage rate above 0, a bare 0 without a unit also means that there are no data.
-    if share and share.quantity.amount:
-        failure, repair = (
-            entry if entry and (entry.rate or entry.quantity.unit) else None for entry in (failure, repair)
-        )
-    if share and not share.quantity.amount and not (failure and failure.quantity.amount):
-        return {"failure": 0, "repair": repair.stored if repair and repair.quantity.amount else 0}
-    if failure and not failure.quantity.amount and not share:
-        return {"failure": 0, "repair": repair.stored if repair and repair.quantity.amount else 0}
+    failure, repair = (None if _is_zero_for_no_data(entry, share) else entry for entry in (failure, repair))
+    # The machine never fails if the failure or the share is given, and each one that is given is 0.
+    if (failure or share) and not _is_nonzero(failure) and not _is_nonzero(share):
+        return {"failure": 0, "repair": repair.stored if repair and _is_nonzero(repair) else 0}
     if failure and repair and share and failure.rate > 0 and repair.rate > 0:
-        (least, most), (slowest, fastest) = failure.span, repair.span
-        if not overlap((least / (least + fastest), most / (most + slowest)), share.span):
+        (failure_low, failure_high), (repair_low, repair_high) = failure.span, repair.span
+        implied_span = failure_low / (failure_low + repair_high), failure_high / (failure_high + repair_low)
+        if not overlap(implied_span, share.span):
             implied = percent(failure.rate / (failure.rate + repair.rate))
             complain(f"{share} contradicts {failure} and {repair}, which give {implied}")
             return {"repair": repair.stored}
@@ -93,10 +92,31 @@ def _outage_keys(
     if failure and share and share.is_range and failure.rate > 0:
         return _with_range_of_share(failure, repair, share, complain)
     if failure and share and not repair and failure.rate > 0 and 0 < share.rate < 1:
-        hours = share.rate / (1 - share.rate) / failure.rate
-        return {"failure": failure.stored, "repair": f"{plain(hours, 15)} h" if math.isfinite(hours) else ""}
+        repair_hours = share.rate / (1 - share.rate) / failure.rate
+        return {
+            "failure": failure.stored,
+            "repair": f"{plain(repair_hours, 15)} h" if math.isfinite(repair_hours) else "",
+        }
+    # Nothing has to be derived. A share beside a failure is left out.
     keys = {"failure": failure} if failure else {"forced_outage_rate": share}
     return {key: entry.stored for key, entry in {**keys, "repair": repair}.items() if entry}
+
+
+def _is_nonzero(entry: WrittenValue | None) -> bool:
+    """Return whether a value is given and is not 0."""
+    return entry is not None and entry.quantity.amount != 0
+
+
+def _is_zero_for_no_data(entry: WrittenValue | None, share: WrittenValue | None) -> bool:
+    """Return whether a failure or a repair is a 0 that a published list has put where it has no data.
+
+    A mean time of 0 is always such a 0. So is a 0 without a unit, if the forced outage rate is not 0.
+    """
+    if entry is None:
+        return False
+    if entry.quantity.dimension == "time" and entry.quantity.amount == 0:
+        return True
+    return _is_nonzero(share) and entry.rate == 0 and not entry.quantity.unit
 
 
 def _with_range_of_share(

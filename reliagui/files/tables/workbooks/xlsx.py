@@ -2,6 +2,11 @@
 
 Sheets are streamed here because openpyxl's streaming mode shows neither merged cells nor hidden rows, takes a formula
 with no value for an empty cell, and cannot open a strict file. Namespaces are ignored, which is all that strict needs.
+
+The tags of a sheet are `row`, `c` for a cell, `f` for its formula, `v` for its value, and `t` for a text. A shared
+string is `si`, and `rPh` is a phonetic hint. A cell such as `<c r="B3" s="2" t="n"><v>1.5</v></c>` has its reference
+`r`, the index `s` of its style, and its type `t`: "n" for a number, "s" for the index of a shared string, "str" for a
+formula's text, "b" for a boolean, and "d" for an ISO 8601 date. Rows count from 1 in the file, and from 0 here.
 """
 
 import datetime
@@ -29,21 +34,24 @@ _BUILT_IN_FORMATS = {
     **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "h:mm"),
     46: "[h]:mm",
 }
+"""By the id of a built-in number format, a format code of the same kind: a percentage, date, time or duration."""
 _LEAST_CELL_BYTES = 15
+"""The fewest bytes of XML that a cell with a value takes."""
 
 
 def xlsx_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[Sheet]:
+    """Yield each worksheet. With `as_excerpt`, only the first and last rows of a long sheet are parsed."""
     main = next((path for kind, path in _related(archive, "").values() if kind == "officeDocument"), "")
     book, parts = _tree(archive, main), _related(archive, main)
-    by_kind = dict(parts.values())
+    path_by_kind = dict(parts.values())
     from_1904 = any(part.get("date1904") in _TRUE for part in book.iterfind("{*}workbookPr"))
     never_calculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
-    formats = _number_formats(_tree(archive, by_kind["styles"])) if "styles" in by_kind else []
+    formats = _number_formats(_tree(archive, path_by_kind["styles"])) if "styles" in path_by_kind else []
     readers = {str(style): format_reader(code, from_1904) for style, code in enumerate(formats)}
     # Without shared strings, any reference to one raises IndexError, and the file is refused as damaged.
     strings: Callable[[int], str] = list[str]().__getitem__
-    if by_kind.get("sharedStrings") in archive.namelist():
-        source = archive.open(by_kind["sharedStrings"])
+    if path_by_kind.get("sharedStrings") in archive.namelist():
+        source = archive.open(path_by_kind["sharedStrings"])
         strings = _strings_on_demand(source) if as_excerpt else _strings_in(source).__getitem__
     for entry in book.iterfind("{*}sheets/{*}sheet"):
         kind, path = parts[next(value for key, value in entry.items() if key.endswith("}id"))]
@@ -56,8 +64,9 @@ def xlsx_sheets(archive: zipfile.ZipFile, as_excerpt: bool = False) -> Iterator[
                 source, unread_rows = io.BytesIO(xml), counts[0]
             cells.parse(source)
             # Some libraries store 0 for every formula, and ask Excel to calculate them on opening.
-            for row, column in cells.zero_formulas if never_calculated and not cells.has_results else ():
-                builder.put(row, column, UNCALCULATED)
+            if never_calculated and not cells.has_results:
+                for row, column in cells.zero_formulas:
+                    builder.put(row, column, UNCALCULATED)
             yield replace(builder.sheet(), unread_rows=unread_rows)
 
 
@@ -195,7 +204,7 @@ class _Cells(_Stream):
         self._builder, self._strings, self._readers, self._size = builder, strings, readers, size
         self._plain = format_reader("")
         self._row: list[RawCell] = []
-        self._index = self._column = -1
+        self._row_index = self._column = -1
         self._attributes: dict[str, str] = {}
         self._is_formula = self._is_hidden = False
         self.zero_formulas: list[tuple[int, int]] = []
@@ -209,7 +218,7 @@ class _Cells(_Stream):
             self._column = _column(reference.rstrip("0123456789")) if reference else self._column + 1
             self._attributes, self._text, self._is_formula = attributes, "", False
         elif tag == "row":
-            self._index = int(float(attributes.get("r", self._index + 2))) - 1
+            self._row_index = int(float(attributes.get("r", self._row_index + 2))) - 1
             self._row, self._column, self._is_hidden = [], -1, attributes.get("hidden") in _TRUE
         elif tag == "f":
             self._is_formula = True
@@ -232,7 +241,7 @@ class _Cells(_Stream):
                 row += [""] * (self._column - len(row))
             row[self._column : self._column + 1] = [self._cell()]
         elif tag == "row":
-            self._builder.add(self._index, self._row, self._is_hidden)
+            self._builder.add(self._row_index, self._row, self._is_hidden)
 
     def _cell(self) -> RawCell:
         kind, text = self._attributes.get("t", "n"), self._text
@@ -240,7 +249,7 @@ class _Cells(_Stream):
             if not text.strip():
                 return "" if kind == "str" else UNCALCULATED
             if text == "0":
-                self.zero_formulas.append((self._index, self._column))
+                self.zero_formulas.append((self._row_index, self._column))
             else:
                 self.has_results = True
         if kind == "n":

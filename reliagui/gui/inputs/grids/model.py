@@ -1,6 +1,9 @@
 """The Qt model of an input table. Its last row is empty, and typing there adds a row.
 
 In this package, `number` is the index of a row and `position` is the index of a column.
+
+`case.raw` is the case as it was typed, and `case.shown` is the same with a value in the place of each link. `source`
+gets the rows from either, and puts changed rows back. The empty last row exists only if `source.can_grow`.
 """
 
 from collections import Counter
@@ -30,7 +33,9 @@ _Role = Qt.ItemDataRole
 NO_PARENT = QModelIndex()
 
 _MEASURED_ROWS = 100
+"""Only this many rows are searched for a range that needs a wider column."""
 _WEIGHT_FOR_LONG_PROMPT = 10
+"""A first column with less weight is too narrow for a prompt such as "add machine"."""
 _MAX_NOTICES = 2
 
 
@@ -111,9 +116,12 @@ class GridModel(QAbstractTableModel):
 
     def _longest_texts(self) -> dict[int, str]:
         longest: dict[int, str] = {}
+        # A list or a row that is the very same object in `rows` and in `shown_rows` has no linked value to show.
         pairs = zip(self.rows, self.shown_rows, strict=False) if self.shown_rows is not self.rows else ()
         for row, shown in pairs:
-            for position, column in enumerate(self.columns) if row is not shown else ():
+            if row is shown:
+                continue
+            for position, column in enumerate(self.columns):
                 if column.link(row):
                     # While a value is being worked out its column stays as wide as it was.
                     text = self.longest_texts.get(position, "") if column.text(shown) == WAITING else column.text(shown)
@@ -228,6 +236,7 @@ class GridModel(QAbstractTableModel):
         """Write texts into cells, as one step of undo with the text `label`. Rows are added as needed.
 
         Each cell is a row, a column and a text. They are written into `base`, or else into the case as it is now.
+        Consecutive writes with the same `gesture` object, such as the keystrokes in one cell, merge into one step.
         """
         raw = self.case.raw if base is None else base
         before = self.source.get(raw)
@@ -251,7 +260,7 @@ class GridModel(QAbstractTableModel):
         if rows != before:
             raw = self.source.renamed(self.source.put(raw, rows), _renames(before, rows))
         self.commit(raw, label, gesture)
-        if selection and selection in keys:
+        if selection and selection in keys:  # Select the same row again, since its key changes with its name.
             self.select_row(keys.index(selection))
         self.noticed.emit(notice)
         if in_old_units:

@@ -1,6 +1,10 @@
 """Describes how the rows and columns of an input table correspond to the inputs of a case.
 
 Editors subclass `GridRows` and `GridColumn` where a table needs more than a plain list of values.
+
+`raw` is a whole case as it was typed, and `row` is the dict of one of its rows. Neither is changed in place. Methods
+return changed copies. A *stored* value is what such a dict holds, such as "2 /yr". The *text* of a cell is what the
+user sees and types. A *bare number* is one that is typed without a unit. A *link* takes its value from another place.
 """
 
 from collections.abc import Callable, Collection, Sequence
@@ -54,10 +58,14 @@ class GridColumn:
         return None if stored in (None, "") else self.field.shown_unit(stored)
 
     def unit_replaced_by(self, row: AsTyped, text: str) -> str:
-        """Return the unit of the cell's value if `text` is a bare number that takes another unit, and otherwise ""."""
+        """Return the unit of the cell's value if `text` is a bare number that takes another unit, and otherwise "".
+
+        Typing 5 over "2 d" under a heading in hours gives "d", because the user may have meant 5 days.
+        """
         if len(self.units) < 2 or not are_bare_numbers(text.strip()) or text.strip() == "0" or self.link(row):
             return ""
-        unit = self.unit_in(row) if value_at(row, self.keys) is not None or self.default is None else None
+        shows_default = value_at(row, self.keys) is None and self.default is not None
+        unit = None if shows_default else self.unit_in(row)
         return unit if unit and unit != self.unit else ""
 
     @property
@@ -99,15 +107,20 @@ class GridColumn:
         return changed
 
     def unlinked(self, row: AsTyped, value: object) -> AsTyped:
+        """Return a copy of the row with `value` in the place of its link."""
         changed: AsTyped = with_value(row, self._link_keys, value)
         return changed
 
     @property
     def _link_keys(self) -> Location:
+        """The path to a link within a row. If the cell holds a list of numbers, it leads to the first of them."""
         return (*self.keys, 0) if item_field(self.field) else self.keys
 
     def owns(self, keys: Location) -> bool:
-        """Return whether a problem at these keys of a row belongs to this column."""
+        """Return whether a problem at these keys of a row belongs to this column.
+
+        It does if either path begins with the other. The column ("weibull", "scale") owns a problem at ("weibull",).
+        """
         return bool(keys) and self.keys[: len(keys)] == keys[: len(self.keys)]
 
 
@@ -125,7 +138,7 @@ class ValueColumn(GridColumn):
 
 
 class GridRows:
-    """The list of rows at a location in a case. New rows are named after `stem`.
+    """The list of rows at a location in a case. With the `stem` "State", a new third row is named "State 3".
 
     Subclasses update the rest of the case when a row is renamed or removed.
     """

@@ -3,6 +3,9 @@
 The steady state of the whole fleet, with those machines ignored, is nearly the answer. That guess starts the iteration,
 and it shows which states are too rare to need a place in the chain. The flow that this truncation cuts off is checked
 afterwards.
+
+A state of a fleet is a mixed-radix number with one *digit* for each group of like machines, the first group lowest.
+The digit is the state of that group, which is how many of its machines are failed and how many are derated.
 """
 
 import contextlib
@@ -46,15 +49,18 @@ def marginal_distribution(whole: FleetStates, probabilities: Floats, counts: Int
 
     `probabilities` are those of the `whole` fleet. The result is indexed by the states of the fleet of `counts`.
     """
+    # The groups are reduced in order, one machine at a time. `earlier_size` is the number of states of the groups that
+    # are done, which is the place value of this group's digit.
     earlier_size = 1
     for group, count, group_states in zip(whole.fleet.groups, counts.tolist(), whole.groups, strict=True):
         for count_before in range(group.count, count, -1):
             # The one machine that is ignored is running, failed or derated, in proportion to their numbers.
+            # The axes of `by_digit` are the later groups, this group, and the earlier groups.
             by_digit = probabilities.reshape(-1, group_states.size, earlier_size)
             reduced_states = GroupStates.of(replace(group, count=count_before - 1), whole.fleet.can_fail(group))
             summed = np.zeros((len(by_digit), reduced_states.size, earlier_size))
-            # For each kind: how many machines are of it, and by how much ignoring one lowers the failed and the
-            # derated.
+            # `machines` counts, for each digit, the machines that are running, failed or derated. Ignoring one of them
+            # lowers the number failed by `less_failed`, and the number derated by `less_derated`.
             for machines, less_failed, less_derated in (
                 (group_states.running, 0, 0),
                 (group_states.failed, 1, 0),

@@ -2,6 +2,17 @@
 
 Each takes the outline of the case and what is selected, and returns the changed case. It raises a Refusal if the
 command is not possible there. `editing`, `placing` and `copying` have the steps that these are made of.
+
+- The *outline* is the structure of the typed case `outline.raw`. `outline.of(raw)` is the outline after an edit, and
+  `outline.words` tells a block diagram (`BLOCKS`) from a fault tree.
+- A *part*, or *leaf*, is a component or a basic event. A *branch* is a group or a gate, which has *members*.
+- A `spot` is an `Occurrence`: a name in one place. Its `place` is (the parent's name, the position among its members),
+  or None for the top. If the gate G1 has the members A and B, then B is at Occurrence("B", ("G1", 1)).
+- A `Way` says how something is put at a spot: "series", "parallel" and "and" join the two in a branch of that kind,
+  "under" puts it inside the spot's branch, and "among" makes it one more member of the spot's parent.
+
+`placing.placed` and `placing.moved` return (the changed case, the occurrence to select), which are the first two fields
+of `EditResult`.
 """
 
 from collections.abc import Sequence
@@ -37,6 +48,7 @@ def with_part(outline: Outline, spots: Spots, way: Way) -> EditResult:
     """Add a new part in series or in parallel with the selection. In a tree, add it under or beside it."""
     outline, spot = _as_one_occurrence(outline, spots) if outline.words is BLOCKS else (outline, spots[-1])
     outline, name = _new_leaf(outline, spot.name)
+    # "Add in series" on one series group extends that group, and likewise for parallel.
     is_extended = outline.kind_of(spot.name) == way and len(spots) == 1
     target = Placement(spot, "under") if is_extended else _placement_at(outline, spot, way)
     return EditResult(*placing.placed(outline, [name], target), f"{name} starts with copied values. Type its name.")
@@ -63,11 +75,13 @@ def made_into(outline: Outline, spots: Spots, kind: str) -> EditResult:
     remarks: list[str] = []
     if spot.name not in outline.branches:
         copies = []
+        # A vote starts with three members and most kinds with two. A network and a NOT start with the one part.
         copy_count = {"vote": 2, "network": 0, "not": 0}.get(kind, 1)
         for _ in range(copy_count):
-            outline, tops, remarks = with_copies(outline, copy_of(outline, [spot]))
-            copies += tops
+            outline, copy_names, remarks = with_copies(outline, copy_of(outline, [spot]))
+            copies += copy_names
         stem = f"{kind} 1" if outline.words is BLOCKS else "G1"
+        # The new branch gets its kind from `with_kind` below.
         raw, spot = editing.wrapped_in(outline, spot, {"name": stem, "kind": ""}, copies)
         outline = outline.of(raw)
     elif kind == "vote" and len(members := outline.members.get(spot.name, [])) == 1:
@@ -108,7 +122,11 @@ def _with_copy(outline: Outline, spot: Occurrence) -> EditResult:
 
 
 def pasted(outline: Outline, copied: CopiedRows, target: Placement, same_parts: bool = False) -> EditResult:
-    """Put copied rows at the target, as separate copies or with `same_parts` as the parts of the same names."""
+    """Put copied rows at the target, as separate copies or with `same_parts` as the parts of the same names.
+
+    `copied.tops` names what was selected, without the rows under it. `copied.joined` is "series" or "parallel" if
+    those blocks come from such a group, and they then stay joined in that way.
+    """
     if not copied.tops:
         raise Refusal("what was selected is only a name, so there is nothing to copy")
     outline, tops, remarks = with_copies(outline, copied, same_parts)
@@ -151,6 +169,7 @@ def removed(outline: Outline, spots: Spots) -> EditResult:
 
 def with_common_cause(outline: Outline, selected: Sequence[str]) -> EditResult:
     """Give the selected parts, or those under a selected branch, a common cause, or add them to the one they have."""
+    # `upwards` lists the selected names and all the names under them.
     members = [name for name in outline.upwards(selected) if name in outline.leaves]
     if len(members) < 2:
         raise Refusal(f"a common cause needs two or more {outline.words.leaves}; select them with Ctrl+click")
@@ -179,6 +198,7 @@ def _as_one_occurrence(outline: Outline, spots: Spots) -> tuple[Outline, Occurre
 
 
 def _new_leaf(outline: Outline, near: str) -> tuple[Outline, str]:
+    """Add a part that is in no branch yet, and return the new outline and the part's name."""
     return editing.new_leaf(
         outline, near, {"name": "x1" if outline.words is BLOCKS else "E1", "failure": STARTING_RATE}
     )

@@ -2,6 +2,10 @@
 
 With n outages in SH service hours and FOH forced outage hours, the failure rate is Gamma(n + ½)/SH and the repair rate
 is Gamma(n)/FOH. A level is a number between 0 and 1 that selects a quantile of one of these.
+
+A variate is one of the independent random levels of a draw. Each unit has one for its failures and one for its repairs,
+named by a tuple such as ("unit", "G1", "failures"). Indices that use the same variate move together in the draws. The
+functions below get the solved log, which they do not need, and then a level for each of their variates.
 """
 
 from functools import partial
@@ -22,7 +26,8 @@ class OutageLogSampler(Sampler[OutageLogResult]):
         indices = self.base.pooled if row is None else self.base.units.get(row)
         if indices is None:
             return None
-        variate_prefix, name = ("pooled",) if row is None else ("unit", row), "All units" if row is None else row
+        variate_prefix = ("pooled",) if row is None else ("unit", row)
+        name = "All units" if row is None else row
         failure_variate = {(*variate_prefix, "failures"): f"{name} (failure rate)"}
         repair_variate = {(*variate_prefix, "repairs"): f"{name} (repair time)"}
         if key == "failures_per_yr":
