@@ -46,8 +46,9 @@ def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents =
     """Return the document to export: a cover, a chapter for each report, and a comparison for each kind of study."""
     chapters = [Chapter(report) for report in reports]
     by_subject: dict[str, list[Chapter]] = {}
-    for chapter in chapters if Section.COMPARISON in contents else ():
-        by_subject.setdefault(chapter.report.subject, []).append(chapter)
+    if Section.COMPARISON in contents:
+        for chapter in chapters:
+            by_subject.setdefault(chapter.report.subject, []).append(chapter)
     comparisons = [found for alike in by_subject.values() if (found := _side_by_side(alike))]
     return Dossier(cover_of(content, reports), chapters, comparisons, contents)
 
@@ -79,14 +80,14 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
         )
 
     return SideBySide(
-        first.report.subject,
-        figures,
-        differences,
-        curves,
-        comparison.key_figures,
-        verdict_chart,
-        have_same_first_figure,
-        comparison.chances,
+        subject=first.report.subject,
+        figures=figures,
+        differences=differences,
+        curves=curves,
+        key_figures=comparison.key_figures,
+        why=verdict_chart,
+        lead_alike=have_same_first_figure,
+        drawn=comparison.chances,
     )
 
 
@@ -97,11 +98,14 @@ def _verdict_chart_of_all(comparison: Comparison, chapters: Mapping[str, Chapter
     pages = [page for page, _ in explanations.values()]
     if len(explanations) < len(chapters) or len({page.identifier for page in pages}) != 1:
         return None
-    years = {name: year for name, (_, year) in explanations.items() if isinstance(year, Gantt) and len(year.hours_lost)}
-    if len(years) == len(explanations):
-        return risk_through_the_year(years)
+    # Gantt charts cannot be laid over each other, so their weekly risks are compared instead.
+    gantts_with_risk = {
+        name: chart for name, (_, chart) in explanations.items() if isinstance(chart, Gantt) and len(chart.hours_lost)
+    }
+    if len(gantts_with_risk) == len(explanations):
+        return risk_through_the_year(gantts_with_risk)
     charts = [chart for _, chart in explanations.values() if isinstance(chart, Chart)]
-    _, _, *overlays = comparison.pages(pages[:1])
+    _figures_page, _differences_page, *overlays = comparison.pages(pages[:1])
     overlay = next((block for page in overlays for block in page.blocks() if isinstance(block, Chart)), None)
     return with_shared_lines(overlay, charts) if overlay and charts else None
 
@@ -141,8 +145,11 @@ def pdf_of(content: AsTyped, reports: Sequence[Report], paper_size: str, content
 
 @contextmanager
 def local_numbers() -> Iterator[None]:
-    """Write numbers with the marks of the locale. Outside the window only a PDF does so, as scripts read the rest."""
-    with suppress(ImportError):  # Writing the PDF reports that.
+    """Write numbers with the marks of the locale, such as a decimal comma, inside this context.
+
+    Outside the window this is used only for a PDF, because scripts read the other outputs.
+    """
+    with suppress(ImportError):  # If Qt is missing, `pages_of` tells the user.
         from reliagui.report.locale import follow_locale
 
         follow_locale()

@@ -1,4 +1,9 @@
-"""Lists the inputs of a case for a spreadsheet: as numbers, with the unit in the heading or in the next cell."""
+"""Lists the inputs of a case for a spreadsheet: as numbers, with the unit in the heading or in the next cell.
+
+`input_tables` lists the inputs as text, such as "3 wk". It has one table for each list of rows, one for the *settings*,
+which are the inputs outside any list, and one for the parameters. A *spread* is an uncertain value, such as "1 to 4".
+In `fields_of`, `inner` is the model of a nested table, and `many` says that the field is a list of such rows.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -38,6 +43,7 @@ def number_tables(study: CaseInputs) -> list[Table]:
 
 
 def _settings(study: CaseInputs) -> Iterator[list[Cell]]:
+    """Yield a row [label, value, unit] for each setting. `_numeric_settings` must make the labels of `settings_of`."""
     numeric = dict(_numeric_settings(type(study), study.typed))
     for label, text in settings_of(type(study), study.typed, summaries=study.summaries()):
         stored, unit = numeric.get(label, (None, ""))
@@ -60,6 +66,7 @@ def _numeric_settings(model: type[Inputs], raw: AsTyped, prefix: str = "") -> It
 
 
 def _quantity(cell: object) -> Quantity | None:
+    """Return the one quantity that a cell holds, or None for a spread or anything else."""
     try:
         return None if is_spread(cell) else read_quantity(cell)
     except Refusal:
@@ -73,6 +80,7 @@ def _split(cell: Cell) -> tuple[Cell, str]:
 
 
 def _in_numbers(table: Table, model: type[Inputs]) -> Table:
+    """Return a table of rows of `model`, with the unit of each column of quantities moved to its heading."""
     fields = {".".join(keys): field for keys, field, _ in columns_of(model)}
     columns, cells = [], []
     for column, column_cells in zip(table.columns, zip(*table.rows, strict=True), strict=True):
@@ -88,12 +96,13 @@ def _in_numbers(table: Table, model: type[Inputs]) -> Table:
 def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, ...]]:
     """Return one unit for a column, and its cells as numbers in that unit.
 
-    Of the units that the cells use, it is the commonest in which all are round numbers: 3 wk and 10 d become days.
+    Of the units that the cells use, it is the commonest in which all are round numbers: 3 wk and 10 d become days. If
+    no unit suits the whole column, the unit is "" and the cells are unchanged.
     """
     quantities = [_quantity(cell) for cell in cells]
     given = [quantity for quantity in quantities if quantity]
     others = [cell for cell, quantity in zip(cells, quantities, strict=True) if cell and not quantity]
-    if not all(is_spread(cell) and not str(cell)[-1].isdigit() for cell in others):
+    if not all(_is_spread_with_unit(cell) for cell in others):
         # A unit in the heading would seem to be that of a formula, or of a range that names none.
         return "", tuple(cells)
     units = [unit for unit, _ in Counter(quantity.unit for quantity in given).most_common()]
@@ -105,6 +114,11 @@ def _in_one_unit(field: Value, cells: Sequence[Cell]) -> tuple[str, tuple[Cell, 
     unit = next(round_units, possible[0])
     pairs = zip(quantities, cells, strict=True)
     return unit, tuple(_amount(field, quantity, unit) if quantity else cell for quantity, cell in pairs)
+
+
+def _is_spread_with_unit(cell: Cell) -> bool:
+    """Return True for "1 to 4 /yr", and False for "1 to 4"."""
+    return is_spread(cell) and not str(cell)[-1].isdigit()
 
 
 def _amount(field: Value, quantity: Quantity, unit: str) -> float | None:

@@ -1,4 +1,9 @@
-"""Cases side by side: their key figures, the inputs that differ, and their curves laid over each other."""
+"""Cases side by side: their key figures, the inputs that differ, and their curves laid over each other.
+
+If inputs are uncertain, the draws add two things. `Contest` gives the *chances*: how often one case beats the first,
+draw by draw. `Verdicts` says how sure each case's own verdict is. A kind's `compared` function, if it has one, gives
+its own conclusion on the cases. A *dependence* means that parts which the model takes as independent may not be so.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +27,7 @@ from reliagui.tools.uncertainty.comparing import Contest, Verdicts
 
 _KEY_FIGURES = "Key figures compared"
 _INVITATION = "Tick the cases to compare this one with. To try a change, Duplicate this case first."
+_MAX_CURVE_PAGES = 2
 _EARLY_DRAWS = 64
 """The draws of each verdict that are solved before the slower comparison, so that a doubt shows soon."""
 
@@ -45,7 +51,7 @@ class Comparison:
             page(_KEY_FIGURES, figures, draws=self._draws if with_chances else None, key=KEY_FIGURES_COMPARED),
             page("Inputs that differ", partial(self._or_invitation, self._input_blocks), key="inputs_that_differ"),
         ]
-        if curves := [page.identifier for page in case_pages if page.overlay][:2]:
+        if curves := [case_page.identifier for case_page in case_pages if case_page.overlay][:_MAX_CURVE_PAGES]:
             overlaid = deferred(Chart, partial(self._or_invitation, partial(self._curve_blocks, curves)))
             pages.append(page("Curves compared", overlaid, key="curves_compared"))
         return pages
@@ -65,7 +71,10 @@ class Comparison:
         return ComparedFigures([result.study.name for result in self._results], figures)
 
     def chances(self) -> list[Block]:
-        """Solve all the draws and return what they say. A document has its own place for this."""
+        """Solve all the draws, and return the blocks on how often one case beats another.
+
+        An exported document asks for its pages without the chances, and puts these blocks in a place of its own.
+        """
         finish(self._draws())
         with suppress(Refusal):
             return Contest(self._results).blocks() if len(self._results) > 1 else []
@@ -79,6 +88,7 @@ class Comparison:
         return self._solve()
 
     def _draws(self) -> Iterator[None]:
+        """Solve the draws of the first page in steps. It yields after each step, so that the page can be updated."""
         with suppress(Refusal):  # The page shows the same refusal when it is built.
             if len(self._results) > 1:
                 yield from self._verdicts.draws(_EARLY_DRAWS)

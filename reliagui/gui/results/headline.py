@@ -1,4 +1,4 @@
-"""The key figures in large type, each over its name and a line for its band, which `ranges` holds."""
+"""The key figures above the results. Each is a column of three lines: its value in large type, its name, its band."""
 
 from collections.abc import Sequence
 
@@ -27,6 +27,7 @@ class Headline(QWidget):
         self.values = [Label(scale=_SCALES[0], bold=True) for _ in range(_MAX_FIGURES)]
         self._labels = [Paragraph(most_lines=3, tone="muted") for _ in self.values]
         self.ranges = [Paragraph(most_lines=2) for _ in self.values]
+        """The line for the uncertainty band of each figure."""
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(_GAP)
@@ -53,7 +54,7 @@ class Headline(QWidget):
         self._fit()
 
     def show_ranges(self, texts: Sequence[str]) -> None:
-        """Show the band of each figure, such as "9 to 31". Without any, their line is given to the findings."""
+        """Show the band of each figure, such as "9 to 31". A line without a band is hidden, and takes no room."""
         for position, line in enumerate(self.ranges):
             line.say(texts[position] if position < len(texts) else "")
             line.setVisible(bool(line.text()))
@@ -63,7 +64,11 @@ class Headline(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """Choose the size of type and the widths of the columns, so that no number is ever clipped."""
+        """Choose the size of type and the widths of the columns, so that no number is ever clipped.
+
+        The sizes are tried from the largest down. At each, the names first get one line and then two. At the small
+        sizes, they finally share whatever width the values and the bands leave. Widths are in pixels.
+        """
         font, room = self.font(), self.width() - _GAP * (len(self.figures) - 1)
         font.setBold(True)
         name_widths = [self.fontMetrics().horizontalAdvance(figure.label) + 2 for figure in self.figures]
@@ -75,7 +80,7 @@ class Headline(QWidget):
             least_widths = list(map(max, value_widths, band_widths))
             widths = list(map(max, least_widths, name_widths))
             if sum(widths) > room:
-                # Let the names wrap onto two lines.
+                # Let the names wrap onto two lines: half their width, and a little more since words do not split.
                 widths = [
                     max(least, min(name, name // 2 + 16)) for least, name in zip(least_widths, name_widths, strict=True)
                 ]

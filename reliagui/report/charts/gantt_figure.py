@@ -33,7 +33,19 @@ _LANE_POINTS, _STRIP_POINTS = 9.5, 36
 _TALLEST_LANE = 3
 """A lane grows with its tracks up to this many. More tracks share that height."""
 _MAX_LABELS = 150
+"""With more bars than this, none has a label."""
 _SLIVER_H = 2
+"""A rise in capacity that lasts fewer hours than this is not drawn."""
+_LANE_PADDING = 0.12
+"""The space over and under the bars of a lane, in units of y."""
+_NARROWEST_BAR = 0.3
+"""The least width of a bar in weeks, so that a very short overhaul can be seen and clicked."""
+_LABEL_HEIGHT, _LABEL_WEEKS_PER_LETTER = 0.6, 0.9
+"""The room that a label needs on its bar: a height in units of y, and a width in weeks for each letter."""
+_BEST_LANE_POINTS = 22
+"""A lane with one track grows to at most this height."""
+_RISK_SHARE = 0.42
+"""The risk strip's share of the height of both strips."""
 
 Box = tuple[float, float, float, float]
 """The left, right, top and bottom of a rectangle."""
@@ -54,19 +66,23 @@ def gantt_image(gantt: Gantt, image_format: str, inches: tuple[float, float], dp
 
 
 class GanttDrawing:
-    """A figure with three panels: the lanes of overhauls, the capacity with the peak load, and the risk."""
+    """A figure with three panels: the lanes of overhauls, the capacity with the peak load, and the risk.
+
+    Call `show` first. After that, call `fit` when the figure is resized, and `show_bars` while a bar is dragged.
+    """
 
     def __init__(self, figure: Figure, bars_apart: bool = False) -> None:
         """With `bars_apart`, drawing the figure leaves the bars to `draw_bars`, so that they can move by themselves."""
         self.figure, self._bars_apart = figure, bars_apart
         self.lanes, self.power, self.risk = self._panels = [figure.add_axes((0, 0, 1, 1)) for _ in range(3)]
         self.boxes: list[list[Box]] = []
-        """The one or two rectangles of each bar."""
+        """The rectangles of each bar. A bar that runs over the end of the year has two."""
         self._gantt: Gantt | None = None
         self._theme = LIGHT
         self._apply_theme(LIGHT)
         self._bar_artists: list[Any] = []
-        self._entries: list[tuple[Any, str]] = []
+        self._legend_entries: list[tuple[Any, str]] = []
+        """The sample artist and the label of each entry. The methods that draw append to it."""
         self._legend = ChartLegend(figure, handlelength=1.3, handletextpad=0.4, columnspacing=1, borderaxespad=0)
         self._lane_edges = np.zeros(1)
         """The y of the top of each lane, and last that of the bottom of the last lane."""
@@ -74,6 +90,7 @@ class GanttDrawing:
         """The track of each bar within its lane."""
 
     def show(self, gantt: Gantt, theme: Theme, selected: int | None = None) -> None:
+        """Draw the whole chart. `selected` is the index of the bar to outline."""
         if theme != self._theme:
             self._apply_theme(theme)
         self._gantt, self._theme, self._bar_artists = gantt, theme, []
@@ -83,7 +100,7 @@ class GanttDrawing:
             axes.set_xlim(1, _x(gantt.year_h))
         self.lanes.set_visible(bool(gantt.bars))
         self.risk.set_visible(bool(gantt.peaks))
-        self._entries = []
+        self._legend_entries = []
         self._draw_lanes(gantt)
         self._draw_strips(gantt)
         self.show_bars(gantt.bars, selected)
@@ -99,14 +116,16 @@ class GanttDrawing:
         self.boxes, self._bar_artists, colours = [], [], []
         corners: list[list[tuple[float, float]]] = []
         for bar, track in zip(bars, self._tracks, strict=True):
-            top, bottom = self._lane_edges[bar.lane] + 0.12, self._lane_edges[bar.lane + 1] - 0.12
-            top, bottom = (top + (bottom - top) * edge / counts[bar.lane] for edge in (track, track + 1))
+            lane_top = self._lane_edges[bar.lane] + _LANE_PADDING
+            lane_height = self._lane_edges[bar.lane + 1] - _LANE_PADDING - lane_top
+            top, bottom = (lane_top + lane_height * edge / counts[bar.lane] for edge in (track, track + 1))
             spans = [(_x(start), _x(end)) for start, end in gantt.pieces(bar.week, bar.hours)]
-            self.boxes.append([(left, max(right, left + 0.3), top, bottom) for left, right in spans])
+            self.boxes.append([(left, max(right, left + _NARROWEST_BAR), top, bottom) for left, right in spans])
             corners += map(_corners, self.boxes[-1])
-            colours += [theme.tone(ORANGE if bar.is_pinned else BLUE if theme is not LIGHT else SKY)] * len(spans)
+            colours += [theme.tone(ORANGE if bar.is_pinned else _planned_tone(theme))] * len(spans)
             left, right = max(spans, key=lambda span: span[1] - span[0])
-            if bar.label and len(bars) <= _MAX_LABELS and bottom - top > 0.6 and right - left >= 0.9 * len(bar.label):
+            label_fits = bottom - top > _LABEL_HEIGHT and right - left >= _LABEL_WEEKS_PER_LETTER * len(bar.label)
+            if bar.label and len(bars) <= _MAX_LABELS and label_fits:
                 place = (left + right) / 2, (top + bottom) / 2
                 label = self.lanes.text(*place, bar.label, ha="center", va="center_baseline", size=8, color=LIGHT.ink)
                 self._bar_artists.append(label)
@@ -133,30 +152,40 @@ class GanttDrawing:
         return next(hits, None)
 
     def fit(self) -> None:
-        """Lay the panels out for the figure's present size."""
+        """Lay the panels out for the figure's present size. Lengths here are in points."""
         if (gantt := self._gantt) is None:
             return
         width, height = self.figure.get_size_inches() * 72
         names = [short_label(lane.name, min(24, max(6, int(width / 20)))) for lane in gantt.lanes]
+        # The left margin holds the names of the lanes, and at least the numbers and labels of the strips.
         left = min(width / 3, max([56, *(text_width(name, _TYPE_POINTS) + 12 for name in names)]))
         has_weeks_on_top = gantt.bars and gantt.start
         top = self._place_legend(width) + (_TOP if has_weeks_on_top else _TOP - 14)
         shown = [axes for axes in self._panels if axes.get_visible()]
         room = max(30, height - top - _BOTTOM - _GAP * (len(shown) - 1))
-        for_strips = _STRIP_POINTS * (2 if gantt.peaks else 1)
-        for_lanes = min(22 * self._lane_edges[-1], max(room / 2, _LANE_POINTS * self._lane_edges[-1]))
-        for_lanes = min(for_lanes, max(room - for_strips, room / 2))
-        for_risk = 0.42 * (room - for_lanes) if gantt.peaks else 0
-        for axes, tall in zip(self._panels, (for_lanes, room - for_lanes - for_risk, for_risk), strict=True):
+        lanes_height, power_height, risk_height = self._panel_heights(room, has_risk=bool(gantt.peaks))
+        for axes, tall in zip(self._panels, (lanes_height, power_height, risk_height), strict=True):
             if axes in shown:
                 axes.set_position((left / width, 1 - (top + tall) / height, 1 - (left + 10) / width, tall / height))
                 top += tall + _GAP
-        every = max(1, math.ceil(0.95 * _LANE_POINTS * len(names) / for_lanes)) if names else 1
+        # If the lanes are too thin for their names, only every second or third lane is named, and so on.
+        every = max(1, math.ceil(0.95 * _LANE_POINTS * len(names) / lanes_height)) if names else 1
         middles = (self._lane_edges[:-1] + self._lane_edges[1:]) / 2
         self.lanes.set_yticks(middles[::every], names[::every])
         self._label_time(gantt, shown[-1], width - left)
         for axes in shown:
             place_labels(axes)
+
+    def _panel_heights(self, room: float, has_risk: bool) -> tuple[float, float, float]:
+        """Divide a height in points among the lanes, the power strip and the risk strip."""
+        lane_units = self._lane_edges[-1]
+        # The lanes take half of the room, but no less than they need to be read and no more than their best height.
+        wanted = min(_BEST_LANE_POINTS * lane_units, max(room / 2, _LANE_POINTS * lane_units))
+        # The strips keep their least height, as long as that is no more than half of the room.
+        least_for_strips = _STRIP_POINTS * (2 if has_risk else 1)
+        lanes_height = min(wanted, max(room - least_for_strips, room / 2))
+        risk_height = _RISK_SHARE * (room - lanes_height) if has_risk else 0
+        return lanes_height, room - lanes_height - risk_height, risk_height
 
     def _apply_theme(self, theme: Theme) -> None:
         self.figure.set_facecolor(theme.paper)
@@ -172,11 +201,12 @@ class GanttDrawing:
         theme, self._tracks = self._theme, _tracks(gantt, gantt.bars)
         self._lane_edges = edges = np.cumsum([0, *_lane_heights(gantt, self._tracks)])
         self.lanes.set_ylim(max(edges[-1], 1), 0)
+        # The lines between the lanes end at x = 54, which is past the end of any year.
         self.lanes.hlines(edges[1:-1], 1, 54, theme.grid, linewidth=0.8)
         if not all(bar.is_pinned for bar in gantt.bars):
-            self._entries.append((Patch(color=theme.tone(BLUE if theme is not LIGHT else SKY)), "Planned"))
+            self._legend_entries.append((Patch(color=theme.tone(_planned_tone(theme))), "Planned"))
         if any(bar.is_pinned for bar in gantt.bars):
-            self._entries.append((Patch(color=theme.tone(ORANGE)), "Pinned"))
+            self._legend_entries.append((Patch(color=theme.tone(ORANGE)), "Pinned"))
         windows = [
             _corners((_x(start), _x(end), edges[number], edges[number + 1]))
             for number, lane in enumerate(gantt.lanes)
@@ -186,24 +216,26 @@ class GanttDrawing:
         if windows:
             look: dict[str, Any] = {"color": theme.tone(GREEN), "alpha": 0.15, "linewidth": 0}
             self.lanes.add_collection(PolyCollection(windows, **look), autolim=False)
-            self._entries.append((Patch(**look), "Window"))
+            self._legend_entries.append((Patch(**look), "Window"))
 
     def _draw_strips(self, gantt: Gantt) -> None:
         theme, edges = self._theme, np.append(np.arange(1, gantt.weeks + 1), _x(gantt.year_h))
         steps = _without_slivers(gantt.capacity, gantt.year_h)
         changes, capacity = [_x(hours) for hours, _ in steps], [mw for _, mw in steps]
         line = _stairs(self.power, capacity, [*changes, edges[-1]], theme.tone(GREEN), linewidth=1.8)
-        self._entries.append((line, "Capacity left" if gantt.bars else "Installed"))
+        self._legend_entries.append((line, "Capacity left" if gantt.bars else "Installed"))
         if gantt.peaks:
             peaks = _stairs(self.power, gantt.peaks, edges, theme.ink, linewidth=1.2)
             lost = np.nan_to_num(gantt.hours_lost)
             # With a band the risk is a line, since a filled curve would hide the band's lower half.
             look: dict[str, Any] = {} if gantt.band else {"baseline": 0, "alpha": 0.6}
             risk = _stairs(self.risk, lost, edges, theme.error, **look)
-            self._entries += [(peaks, gantt.peak_label), (risk, gantt.risk_label)]
+            self._legend_entries += [(peaks, gantt.peak_label), (risk, gantt.risk_label)]
             most = max(lost.max(), self._draw_band(gantt, edges))
             self.risk.set_ylim(0, 1.08 * most if most > 1e-280 else 1)
-        low, high = (float(end([*capacity, *gantt.peaks])) for end in (np.nanmin, np.nanmax))
+        megawatts = [*capacity, *gantt.peaks]
+        low, high = float(np.nanmin(megawatts)), float(np.nanmax(megawatts))
+        # A flat line has no span, so its margin comes from its value, or is 1 MW if that is 0 too.
         margin = 0.1 * (high - low) or 0.1 * abs(high) or 1
         self.power.set_ylim(low - margin, high + margin)
         for axes, label in ((self.power, "MW"), (self.risk, "LOLE (h)")):
@@ -217,20 +249,24 @@ class GanttDrawing:
             return 0
         low, high = np.nan_to_num(gantt.band)
         shade = _stairs(self.risk, high, edges, self._theme.error, np.minimum(low, high), alpha=0.25)
-        self._entries.append((shade, gantt.band_label))
+        self._legend_entries.append((shade, gantt.band_label))
         return float(high.max())
 
     def _place_legend(self, width: float) -> float:
         """Show the legend, and return the height in points of its rows after the first."""
-        handles, labels = zip(*self._entries, strict=True)
-        entries = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
+        handles, labels = zip(*self._legend_entries, strict=True)
+        widths = [text_width(label, LEGEND_POINTS) + 26 for label in labels]
         count = len(labels)
-        rows = next((rows for rows in range(1, count) if legend_width(entries, math.ceil(count / rows)) < width), count)
+        # Take the fewest rows in which the legend fits.
+        rows = next((rows for rows in range(1, count) if legend_width(widths, math.ceil(count / rows)) < width), count)
         self._legend.show(handles, labels, math.ceil(count / rows), self._theme)
         return 12 * (rows - 1)
 
     def _label_time(self, gantt: Gantt, lowest: Any, width: float) -> None:
-        """Label the time axis with weeks. With dates it has months, and the weeks go over the bars."""
+        """Label the time axis with weeks. With dates it has months, and the weeks go over the bars.
+
+        `lowest` is the lowest visible panel, and `width` is the room for the axis in points.
+        """
         weeks = range(1, gantt.weeks + 1, 4 if width > 260 else 8)
         by_week = [week + 0.5 for week in weeks], list(map(str, weeks))
         ticks = _months(gantt.start, gantt.year_h, 1 if width > 330 else 2) if gantt.start else by_week
@@ -246,6 +282,10 @@ class GanttDrawing:
         if gantt.start and gantt.bars:
             label += "; weeks at the top"
         lowest.set_xlabel(label, color=self._theme.ink, labelpad=2)
+
+
+def _planned_tone(theme: Theme) -> int:
+    return SKY if theme is LIGHT else BLUE
 
 
 def _stairs(axes: Axes, values: Any, edges: Any, colour: str, baseline: Any = None, **look: Any) -> StepPatch:
@@ -288,7 +328,7 @@ def _window_hours(window: tuple[int, int], year_h: int) -> float:
 
 
 def _months(start: datetime.datetime, year_h: int, every: int) -> tuple[list[float], list[str]]:
-    """Return the places and the names of the ticks at the start of `every` so many months."""
+    """Return the places and the names of the ticks at the starts of the months. `every` = 2 skips every other."""
     months = (divmod(12 * start.year + start.month - 1 + later, 12) for later in range(0, 14, every))
     firsts = [datetime.datetime(year, month + 1, 1) for year, month in months if year <= datetime.MAXYEAR]
     hours = {first: (first - start).total_seconds() / 3600 for first in firsts}
@@ -298,7 +338,7 @@ def _months(start: datetime.datetime, year_h: int, every: int) -> tuple[list[flo
 
 def _tracks(gantt: Gantt, bars: Sequence[Bar]) -> list[int]:
     """Return the track of each bar within its lane. Bars that share a week lie on different tracks."""
-    taken: dict[int, list[set[int]]] = {}
+    taken: dict[int, list[set[int]]] = {}  # By lane, the weeks that are occupied on each of its tracks.
     tracks = []
     for bar in bars:
         weeks, lane = set(gantt.weeks_of(bar)), taken.setdefault(bar.lane, [])

@@ -1,4 +1,12 @@
-"""Lays out page 1: the verdict, the key figures, the compared cases, the chart that shows why, and the assumptions."""
+"""Lays out page 1: the verdict, the key figures, the compared cases, the chart that shows why, and the assumptions.
+
+Each `put_` function draws at the present position of the `Paper`, and moves it down. Lengths and sizes of type are in
+pixels. A heading is drawn only when something is put under it, and `forget_headings` drops those that got nothing.
+
+A *chapter* is the part of the document on one case, and its `subject` is the title of its kind. The *leader* is the
+case that the document is about. A report's `band_note` is the caption of its uncertainty bands, and is empty if it has
+none. The *doubts* on a verdict are the warnings and the findings on the bands.
+"""
 
 from collections.abc import Sequence
 
@@ -18,8 +26,13 @@ SIGNATURES_HEIGHT = 92
 _ASSUMPTIONS_HEADING = "What the model leaves out"
 _VERDICT_PIXELS = 15
 _MAX_DIFFERENCES, _MAX_COMPARED_CASES = 6, 30
+_MAX_DIFFERENCE_COLUMNS = 5
+"""The table of the inputs that differ has a column for the input, and one for each case."""
 _LONGEST_VERDICT = 600
-_FEW_CASES, _MAX_DOUBTS = 3, 2
+"""A verdict with more characters is plain text, without a box."""
+_FEW_CASES = 3
+"""A document with up to this many cases has room on page 1 for the key figures of each."""
+_MAX_DOUBTS = 2
 _STRETCHES = {(True, True): 1.35, (True, False): 1, (False, True): 1, (False, False): 0.85}
 """A chart's height as a multiple of its best, by whether it has curves and whether page 1 has nothing after it."""
 
@@ -83,15 +96,21 @@ def put_differences(paper: Paper, comparison: SideBySide) -> None:
 
 
 def is_on_first_page(differences: Block) -> bool:
-    """Return whether page 1 lists the inputs that differ. If they are few, they are what is being decided."""
+    """Return whether page 1 lists the inputs that differ. It does if their table is small.
+
+    A few differing inputs are the decision that the reader has to make, so they belong beside the verdict.
+    """
     return (
-        isinstance(differences, Table) and len(differences.rows) <= _MAX_DIFFERENCES and len(differences.columns) <= 5
+        isinstance(differences, Table)
+        and len(differences.rows) <= _MAX_DIFFERENCES
+        and len(differences.columns) <= _MAX_DIFFERENCE_COLUMNS
     )
 
 
 def stretch_of(chart: Chart | Gantt | None, has_page: bool) -> float:
     """Return the `stretch` for `put_chart`. `has_page` says that nothing follows the chart's section on page 1."""
-    return _STRETCHES[isinstance(chart, Chart) and not chart.categories, has_page]
+    has_curves = isinstance(chart, Chart) and not chart.categories
+    return _STRETCHES[has_curves, has_page]
 
 
 def put_why(
@@ -99,13 +118,17 @@ def put_why(
 ) -> bool:
     """Put the chart in the room that is left, and then the assumptions. Return whether the chart was drawn.
 
-    `leaving` is the height to keep free under them. Unless it `may_turn` the page, a chart that does not fit is left
-    out.
+    The chart is the one that shows why the verdict is what it is. `leaving` is the height to keep free under the
+    assumptions. A chart that does not fit goes on a new page if `may_turn` is true, and is otherwise left out.
     """
-    leaving += height_of(assumptions, paper.width, BODY) + 35
-    is_drawn = chart is not None and (may_turn or paper.room - leaving - 3 * CAPTION >= heights_of(chart)[0])
-    if chart and is_drawn:
-        put_chart(paper, chart, leaving, stretch)
+    leaving += height_of(assumptions, paper.width, BODY) + 35  # The 35 is for their heading and the gaps.
+    is_drawn = False
+    if chart is not None:
+        least_height, _ = heights_of(chart)
+        room_under_title = paper.room - leaving - 3 * CAPTION
+        is_drawn = may_turn or room_under_title >= least_height
+        if is_drawn:
+            put_chart(paper, chart, leaving, stretch)
     if assumptions:
         paper.heading(_ASSUMPTIONS_HEADING)
         paper.text(assumptions)
@@ -145,11 +168,13 @@ def _put_cases_of_one_kind(
         put_comparison(paper, dossier, comparison, leads=True, most_figures=most_figures)
         put_differences(paper, comparison)
     are_few = len(dossier.chapters) <= _FEW_CASES
+    # Each case shows its own key figures if there is no comparison, or if there is room and the comparison lacks them.
     has_figures = not comparison or (are_few and not comparison.leads_with_key_figures)
-    # With many cases, a kind's own table has their verdicts, and the room goes to the chart.
+    # With many cases, a kind's own table of the cases has their verdicts. A case without doubts is then not listed
+    # again, which leaves room for the chart.
     are_in_table = comparison and not are_few and not comparison.leads_with_key_figures
-    shared, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
-    shared_texts = {note.text for note in shared}
+    shared_warnings, same_verdict = _shared_warnings(chapters), _shared_verdict(chapters)
+    shared_texts = {note.text for note in shared_warnings}
     for chapter in chapters:
         findings = [note for note in chapter.conclusion.findings if note.text not in shared_texts]
         if are_in_table and not chapter.report.band_note and not any(note.warning for note in findings):
@@ -165,7 +190,7 @@ def _put_cases_of_one_kind(
     paper.heading("In each case")
     if same_verdict:
         put_note(paper, same_verdict)
-    _put_doubts(paper, shared)
+    _put_doubts(paper, shared_warnings)
     paper.forget_headings()
 
 
@@ -191,12 +216,17 @@ def _put_case_in_brief(
         _put_key_figures(paper, chapter.figures, largest=14)
     elif has_figures or has_bands:
         paper.text("  ·  ".join(map(_in_words, chapter.figures)), SMALL, LIGHT.muted)
-    leading = _findings_on_the_bands(findings) if has_bands else []
-    _put_doubts(paper, in_paragraphs([*leading, *(note for note in findings[len(leading) :] if note.warning)]))
+    on_bands = _findings_on_the_bands(findings) if has_bands else []
+    later_warnings = [note for note in findings[len(on_bands) :] if note.warning]
+    _put_doubts(paper, in_paragraphs([*on_bands, *later_warnings]))
 
 
 def _findings_on_the_bands(findings: Sequence[Note]) -> Sequence[Note]:
-    """Return the first finding, or all up to the caution that a margin or a remedy holds only at the medians."""
+    """Return the findings on the bands, which stand at the start of the list.
+
+    They end with the caution that a margin or a remedy holds only at the medians of the uncertain inputs. Without that
+    caution, only the first finding is taken.
+    """
     last = next((place for place, note in enumerate(findings) if note.key == AT_THE_MEDIANS), 0)
     return findings[: last + 1]
 
@@ -243,16 +273,18 @@ def _put_key_figures(paper: Paper, figures: Sequence[KeyFigure], largest: int = 
     if not figures:
         return
     width = paper.width / max(3, len(figures))
-    inner = width - 22
-    pixels = next((p for p in range(largest, 9, -1) if all(text_width(f.text, p, True) < inner for f in figures)), 10)
-    labels = max(height_of(figure.label, inner, SMALL) for figure in figures)
-    bands = max(height_of(figure.band_text, inner, SMALL) for figure in figures)
-    under = 1.5 * largest
-    box = paper.space(under + labels + bands + largest / 2)
+    text_room = width - 22
+    pixels = next(
+        (p for p in range(largest, 9, -1) if all(text_width(f.text, p, True) < text_room for f in figures)), 10
+    )
+    label_height = max(height_of(figure.label, text_room, SMALL) for figure in figures)
+    band_height = max(height_of(figure.band_text, text_room, SMALL) for figure in figures)
+    value_height = 1.5 * largest
+    box = paper.space(value_height + label_height + band_height + largest / 2)
     for position, figure in enumerate(figures):
         left = position * width
-        paper.put(QRectF(left, box.top(), inner, under), figure.text, pixels, bold=True)
-        paper.lines(left, box.top() + under, inner, figure.label, SMALL, LIGHT.muted)
-        paper.lines(left, box.top() + under + labels, inner, figure.band_text, SMALL, LIGHT.tone(BLUE))
+        paper.put(QRectF(left, box.top(), text_room, value_height), figure.text, pixels, bold=True)
+        paper.lines(left, box.top() + value_height, text_room, figure.label, SMALL, LIGHT.muted)
+        paper.lines(left, box.top() + value_height + label_height, text_room, figure.band_text, SMALL, LIGHT.tone(BLUE))
     paper.fill(QRectF(0, box.bottom() - 1, paper.width, 0.6), LIGHT.grid)
     paper.y += 8

@@ -6,7 +6,11 @@ A node tests one event, and has a high branch for "failed" and a low branch for 
 
 and the same holds for r = 1 − q. Both are computed side by side, as sums of positive terms, so neither loses digits. An
 array named `chances` has q and r of each event as its first axis. The rise of a node is q_high − q_low, and its reach
-is the probability that the path from the root passes through it.
+is the probability that the path from the root passes through it. Nodes 0 and 1 are the terminals "working" and
+"failed". The *top* is the first output.
+
+A rise is a difference, and so can lose digits by cancellation. The *size of the terms* of a difference a − b is a + b.
+The rounding error is proportional to that size, so a difference that is tiny beside it must be computed again.
 
 References: A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3), 1993.
 Y. Dutuit and A. Rauzy, "Efficient algorithms to assess component and gate importance in fault tree analysis",
@@ -90,29 +94,43 @@ class DecisionDiagram:
         """Return the sensitivity to each event. `failed` and `working` are the events' q and r, shape (events,).
 
         Where a difference cancels most of a float's digits, it is computed again in double-double arithmetic, and if
-        need be in decimals. Without `conditionals`, only the Birnbaum values are sure to keep their digits.
+        need be in decimals. The conditionals are `if_working` and `if_failed`. With `conditionals` False, only the
+        Birnbaum values are sure to keep their digits.
         """
         chances = np.array([failed, working])
         values = self.node_values(chances)
-        found, scale, top = self._sensitivity(chances, values)
+        found, term_sizes, top = self._sensitivity(chances, values)
         if np.isin(chances, (0, 1)).all():
             return found  # With only zeros and ones, nothing is rounded.
-        if np.any(np.abs(found.birnbaum) < _CANCELLATION * scale):
+        if np.any(np.abs(found.birnbaum) < _CANCELLATION * term_sizes):
             rises = precise_rises(self.table, self.event_at, self.module_at, chances)
-            found, scale, top = self._sensitivity(chances, values, rises)
-        # A row (is_failed, event) for each conditional probability that has lost digits.
+            found, term_sizes, top = self._sensitivity(chances, values, rises)
+        # A row (is_failed, event) for each conditional probability that has lost digits, if they are wanted.
         doubtful = np.argwhere((np.array([found.if_working, found.if_failed]) < _CANCELLATION * top) & conditionals)
-        if np.all(np.abs(found.birnbaum) >= _CANCELLATION * scale) and len(doubtful) * self.events < _WORKING_FLOATS:
-            # Evaluate again with that event fixed as failed or working, which gives a sum of positive terms.
-            settings = chances[:, :, None].repeat(len(doubtful), axis=2)
-            for column, (is_failed, event) in enumerate(doubtful):
-                settings[:, event, column] = is_failed, 1 - is_failed
-            for (is_failed, event), value in zip(doubtful, self.evaluate(settings)[0, 0], strict=True):
-                (found.if_failed if is_failed else found.if_working)[event] = value
+        is_birnbaum_accurate = np.all(np.abs(found.birnbaum) >= _CANCELLATION * term_sizes)
+        if is_birnbaum_accurate and len(doubtful) * self.events < _WORKING_FLOATS:
+            self._correct_conditionals(found, chances, doubtful)
             return found
+        return self._sensitivity_in_decimals(chances)
+
+    def _correct_conditionals(self, found: Sensitivity, chances: Floats, doubtful: Any) -> None:
+        """Replace in `found` the conditional probability that each row (is_failed, event) of `doubtful` names.
+
+        The diagram is evaluated with that event fixed as failed or working, which gives a sum of positive terms.
+        """
+        # Each setting takes the place of one time in `evaluate`.
+        settings = chances[:, :, None].repeat(len(doubtful), axis=2)
+        for column, (is_failed, event) in enumerate(doubtful):
+            settings[:, event, column] = is_failed, 1 - is_failed
+        for (is_failed, event), top_q in zip(doubtful, self.evaluate(settings)[0, 0], strict=True):
+            conditional = found.if_failed if is_failed else found.if_working
+            conditional[event] = top_q
+
+    def _sensitivity_in_decimals(self, chances: Floats) -> Sensitivity:
+        """Return the sensitivity by slow decimal arithmetic. Values that are close to underflow become 0."""
         with decimal.localcontext(prec=_DECIMAL_DIGITS):
             decimals = _as_decimals(chances)
-            exact = self._sensitivity(decimals, self.node_values(decimals))[0]
+            exact, _, _ = self._sensitivity(decimals, self.node_values(decimals))
         rows = (row.astype(float) for row in exact)
         return Sensitivity(*(np.where(np.abs(row) < 1e-305, 0.0, row) for row in rows))
 
@@ -131,12 +149,17 @@ class DecisionDiagram:
             )
 
     def reliability_polynomial(self) -> list[int]:
-        """Return the coefficients of 1, r, r², … in the first output's r, when every event has the same r."""
+        """Return the coefficients of 1, r, r², … in the first output's r, when every event has the same r.
+
+        Two events in parallel give 2r − r², and so [0, 2, -1]. The method is Kronecker substitution: the diagram is
+        evaluated in exact integers at r = 2**bits, and the coefficients are the digits of the result in that base.
+        """
+        # No coefficient exceeds 3**events in size, so each fits into one signed digit.
         bits = 2 * self.events + 4
-        # With r a huge power of two, the coefficients are the digits of one exact integer.
         chances = np.array([[1 - 2**bits], [2**bits]], dtype=object).repeat(self.events, axis=1)
         packed, coefficients = int(self.node_values(chances)[1, self.outputs[0]]), []
         while packed:
+            # Take the lowest digit, as a signed number from −2**(bits − 1) up to 2**(bits − 1).
             coefficients.append((packed + 2 ** (bits - 1)) % 2**bits - 2 ** (bits - 1))
             packed = (packed - coefficients[-1]) >> bits
         return coefficients
@@ -166,13 +189,13 @@ class DecisionDiagram:
             if (visited := visited + len(waiting[depth])) > _MAX_PAIRS:
                 raise TooLarge(f"the rates between states pass the limit of {whole(_MAX_PAIRS)} steps")
             for (before, after, changed), weight in waiting[depth].items():
-                before_1, before_0 = (high[before], low[before]) if level[before] == depth else (before, before)
-                after_1, after_0 = (high[after], low[after]) if level[after] == depth else (after, after)
-                send(before_1, after_1, changed, weight * chances[0, event])
-                send(before_0, after_0, changed, weight * chances[1, event])
+                before_high, before_low = (high[before], low[before]) if level[before] == depth else (before, before)
+                after_high, after_low = (high[after], low[after]) if level[after] == depth else (after, after)
+                send(before_high, after_high, changed, weight * chances[0, event])
+                send(before_low, after_low, changed, weight * chances[1, event])
                 if not changed:
-                    send(before_0, after_1, True, weight * failing[event])
-                    send(before_1, after_0, True, weight * repairing[event])
+                    send(before_low, after_high, True, weight * failing[event])
+                    send(before_high, after_low, True, weight * repairing[event])
             waiting[depth] = {}
         return float(waiting[-1].get((1, 1, True), 0))
 
@@ -198,9 +221,11 @@ class DecisionDiagram:
         for level, nodes, high, low in self.table.upwards():
             own = self.own_chances(level, chances, values)
             if_failed, if_working = by_node.take(high, axis=0), by_node.take(low, axis=0)
+            # A third row is the failure flow: w_node = q_event·w_high + r_event·w_low + w_event·rise.
             rise = rise_between(if_failed.swapaxes(0, 1), if_working.swapaxes(0, 1))[0] if rows == 3 else None
-            # The level's q and r, shaped to multiply every row of every node.
-            failed, working = own[:2, None].repeat(rows if own[:1].size > 1 else 1, axis=1)
+            # The level's q and r, shaped to multiply every row of every node. A single number is left to broadcast.
+            has_several_times = own[:1].size > 1
+            failed, working = own[:2, None].repeat(rows if has_several_times else 1, axis=1)
             if_failed *= failed
             if_working *= working
             np.add(if_failed, if_working, out=by_node[nodes])
@@ -216,7 +241,7 @@ class DecisionDiagram:
         """
         # `reach_scale` is the size of the terms of `reach`. They differ only in modules, whose reach is a difference.
         reach, reach_scale = np.zeros(len(self.table), dtype=chances.dtype), np.zeros(len(self.table))
-        birnbaum, scale = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
+        birnbaum, term_sizes = np.zeros(self.events, dtype=chances.dtype), np.zeros(self.events)
         reach[self.outputs[0]] = reach_scale[self.outputs[0]] = 1
         for level, nodes, high, low in reversed(list(self.table.upwards())):
             checkpoint()
@@ -233,9 +258,9 @@ class DecisionDiagram:
                 reach[self.module_at[level]] += total
                 reach_scale[self.module_at[level]] += total_terms
             else:
-                birnbaum[self.event_at[level]], scale[self.event_at[level]] = total, total_terms
+                birnbaum[self.event_at[level]], term_sizes[self.event_at[level]] = total, total_terms
         top = values[0, self.outputs[0]]
-        return Sensitivity(birnbaum, top - chances[0] * birnbaum, top + chances[1] * birnbaum), scale, float(top)
+        return Sensitivity(birnbaum, top - chances[0] * birnbaum, top + chances[1] * birnbaum), term_sizes, float(top)
 
 
 def _as_decimals(chances: Floats) -> Any:

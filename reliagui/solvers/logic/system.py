@@ -3,6 +3,9 @@
 Times are in hours. q is the probability of being failed, r is 1 − q, and the failure flow is the expected number of
 failures per hour. A stretch is the time between two moments at which some law jumps, such as two tests.
 
+`scales` has the time scales on which the laws change, each as a Weibull law's pair (log of the scale, shape). A
+constant rate has the shape 1. The pairs set the ranges and the steps of the numerical methods.
+
 References: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapters 4 and 5. For the
 mean life, L. N. Trefethen and J. A. C. Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56(3),
 2014.
@@ -46,7 +49,8 @@ class System(Law):
     def outputs(self, times: Floats, during: Floats | None = None, rows: int = 2) -> Floats:
         """Return q and r of every output, shape (2, outputs, times), or with `rows` = 3 the failure flow as well.
 
-        `during` is as in `Law.between_tests`.
+        q jumps at a test, so `during[i]` says on which side of it `times[i]` lies. It is any time strictly inside the
+        same stretch.
         """
         width = max(1, _BATCH_FLOATS // max(1, len(self.laws)))
         parts = []
@@ -86,7 +90,9 @@ class System(Law):
             return 0.0 if at_start <= 0 else math.inf
         # The root is bracketed in log t. Each round keeps the piece of a grid in which the sign changes, and the last
         # piece is interpolated linearly.
-        low, high = max(-700, min(scale - 60 / shape for scale, shape in self.scales)), self.log_span[1]
+        # At the lower end every cumulative hazard is at most exp(−60), unless that time would underflow.
+        low = max(-700, min(log_scale - 60 / shape for log_scale, shape in self.scales))
+        _, high = self.log_span
         # A narrow diagram costs as much for many times as for one; a wide one costs in proportion.
         pieces = 6 if len(self.diagram.table) > _WIDE_DIAGRAM * len(self.diagram.event_at) else 24
         ends = margin(np.exp([low, high]))
@@ -100,6 +106,7 @@ class System(Law):
 
     def stretches(self, until: float) -> Floats:
         """Return the rising times, from 0 to `until`, between which every law is smooth. Raises TooLarge."""
+        # Each `Jumps` is a series of evenly spaced moments. With a `length`, the law jumps again that long after each.
         series = {jumps for law in self.laws for jumps in law.jumps(until)}
         # Tests that differ only in their duration count once.
         schedules = {(jumps.number, jumps.first, jumps.spacing) for jumps in series}
@@ -154,6 +161,7 @@ class System(Law):
         fastest = min((log_scale for log_scale, _ in self.scales), default=math.inf)
         halvings = int(np.clip((math.log(until) - fastest) / math.log(2) + 2, 0, 40))
         edges = self.stretches(until)
+        # Each cut is at half the time of the one before, down to a little below the scale of the fastest law.
         early = until * 0.5 ** (np.arange(halvings) + 1.3)
         return np.union1d(edges, early[early < edges[1]])
 
@@ -162,6 +170,7 @@ class System(Law):
         """The logarithms of a time before which little has failed, and of one after which all that can fail has."""
         # At the late time every cumulative hazard is above 800, where r underflows. The bounds keep `exp` finite.
         log_scales, shapes = np.array(self.scales).T
+        # Before the early time, the cumulative hazards of all the laws add up to less than exp(−3).
         early = float((log_scales - (np.log(len(shapes)) + 3) / shapes).min()) - 2
         return max(early, -500), min(float(np.logaddexp.reduce(log_scales + np.log(800) / shapes)), 705)
 

@@ -1,4 +1,10 @@
-"""The Uncertainty page, and the table of all the bands."""
+"""The Uncertainty page, and the table of all the bands.
+
+The pages are built from the draws that are done so far. `headline` has the key figures as they stand above the results,
+and is needed only for their units: a time that is drawn in hours may be shown there in years. A *variate* is one
+independent random number of each draw. The *judged* figure is the one that is compared with the target, or else the
+leading key figure.
+"""
 
 from __future__ import annotations
 
@@ -69,8 +75,8 @@ def chosen_measure(uncertainty: Uncertainty) -> Measure:
 def distribution_blocks(uncertainty: Uncertainty, headline: Sequence[KeyFigure] = ()) -> list[Block]:
     """Return the Uncertainty page: the band of the chosen figure, its histogram, and what causes its spread."""
     chosen, simulation = chosen_measure(uncertainty), uncertainty.simulation
-    measure, size = as_in_headline(chosen, headline, uncertainty.result)
-    if not len(values := simulation.so_far(measure.key) / size):
+    measure, unit_size = as_in_headline(chosen, headline, uncertainty.result)
+    if not len(values := simulation.so_far(measure.key) / unit_size):
         return [_WAITING]
     warnings = findings.not_finite(measure, values, simulation.refusal)
     if not has_spread(values):
@@ -102,8 +108,9 @@ def ranked_inputs(uncertainty: Uncertainty, values: Floats) -> list[RankedInput]
     """
     sources, points = uncertainty.sources, uncertainty.simulation.points
     variates = list(sources.variates.values())
-    totals: dict[object, tuple[str, str, float]] = {}
+    totals: dict[object, tuple[str, str, float]] = {}  # The label, `given` and the summed share of each input.
     for variate, share in zip(variates, shares_of_spread(values, [points[v.key] for v in variates]), strict=True):
+        # Only a range that is typed in a case has a `case`. The variates of named values and records go by label.
         group = variate.key if variate.case else variate.label
         earlier = totals[group][2] if group in totals else 0
         totals[group] = sources.label_of(variate), variate.given, earlier + float(share)
@@ -122,19 +129,19 @@ def _ranking_table(measure: Measure, ranked: list[RankedInput]) -> Table:
     rows: list[list[Cell]] = [
         [label, None if share is None else round(share, 2), given] for label, given, share in ranked
     ]
-    rest = round(100 * (1 - sum(share or 0 for *_, share in ranked)))
+    unexplained_percent = round(100 * (1 - sum(share or 0 for *_, share in ranked)))
     unranked = sum(share is None for *_, share in ranked)
     if len(ranked) == 1:
         note = ""
-    elif rest < 3:
+    elif unexplained_percent < 3:
         note = _VARIANCE_NOTE
     elif unranked:
         note = (
-            f"The other {rest} % comes from inputs acting together, and from the {whole(unranked)} with a dash, "
-            f"which matter least. {_VARIANCE_NOTE}"
+            f"The other {unexplained_percent} % comes from inputs acting together, "
+            f"and from the {whole(unranked)} with a dash, which matter least. {_VARIANCE_NOTE}"
         )
     else:
-        note = f"The other {rest} % comes from inputs acting together. {_VARIANCE_NOTE}"
+        note = f"The other {unexplained_percent} % comes from inputs acting together. {_VARIANCE_NOTE}"
     return Table(f"What causes the spread of {measure.label}", columns, rows, note, rows_in_summary=5)
 
 
@@ -153,6 +160,7 @@ def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Ch
     is_in_view = (
         target_x is not None and not (is_log and target == 0) and abs(target_x - np.median(draws_x)) < 3 * _BINS * width
     )
+    # The anchor is the value of x at which one edge of the bins is fixed.
     anchor = target_x if is_in_view and target_x is not None else float(draws_x.min())
     # Bin 0 is the first above the anchor. A draw that equals the anchor is in bin -1.
     bins = np.ceil((draws_x - anchor) / width).astype(int) - 1
@@ -170,6 +178,7 @@ def _histogram(uncertainty: Uncertainty, measure: Measure, values: Floats) -> Ch
         if is_in_view:
             bins_below = int(np.clip(-bins.min(), 0, len(shares)))
         else:
+            # The target is out of view, so the side of the first draw is taken for all.
             bins_below = len(shares) if finite[0] <= target else 0
         sides = [("Meets the target", GREEN), ("Misses it", VERMILION)]
         if judged.higher_is_better:

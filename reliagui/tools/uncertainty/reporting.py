@@ -1,4 +1,12 @@
-"""Adds to a report all that its draws say. The window reads it as they come in, and a document waits for them."""
+"""Adds the results of the uncertainty analysis to a report: the bands, two pages, and findings.
+
+Nothing is solved here at once. A report or a page gets a function `draws`, which returns an iterator. Each step of it
+solves some more draws. The verdict, the findings and the pages use the draws that are done so far, so the window shows
+them again as the steps go on. An exported document uses `completed`, which runs all the steps first.
+
+An `Uncertainty` is false if no input of the case is uncertain. A *record* is a case of observed data, such as an outage
+log. The *sampler* holds what the kind of study adds to the analysis.
+"""
 
 from __future__ import annotations
 
@@ -45,7 +53,7 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
         invitation = Page(TITLE, TITLE, lambda: [pages.INVITATION], key=UNCERTAINTY_PAGE)
         return replace(report, pages=_inserted(report.pages, [invitation]))
     simulation, headline = uncertainty.simulation, _Headline(uncertainty, report)
-    chosen, every = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
+    chosen_figure, all_figures = [pages.chosen_measure(uncertainty)], list(uncertainty.key_figures.values())
     kind_pages = [_with_bands(page, simulation) if _is_main(page, report) else page for page in report.pages]
     tool_pages = [
         Page(
@@ -53,14 +61,14 @@ def with_uncertainty(report: Report, result: Result[Any], invites: bool) -> Repo
             TITLE,
             partial(pages.distribution_blocks, uncertainty, report.figures),
             role=Role.TOOL,
-            draws=partial(simulation.run, chosen),
+            draws=partial(simulation.run, chosen_figure),
             key=UNCERTAINTY_PAGE,
         ),
         Page(
             TITLE,
             "All bands",
             partial(pages.band_blocks, uncertainty, report.figures),
-            draws=partial(simulation.run, every),
+            draws=partial(simulation.run, all_figures),
             key=ALL_BANDS_PAGE,
         ),
     ]
@@ -116,6 +124,7 @@ class _Headline:
         self._figures, self._verdict, self._findings = report.figures, cache(report.verdict), cache(report.findings)
 
     def draws(self) -> Iterator[None]:
+        """Return the steps that solve every figure which the other methods read. Each figure is asked for once."""
         uncertainty = self._uncertainty
         wanted = [
             *self._headline_measures,
@@ -167,6 +176,7 @@ class _Headline:
         further = {measure.key: self._simulation.so_far(measure.key) for measure in self._further_measures}
         done = min(map(len, further.values()), default=0)
         notes = self._uncertainty.sources.sampler.findings(further) if done else []
+        # Only the last finding says how many draws are done.
         return [*notes[:-1], findings.with_progress(notes[-1], done)] if notes else []
 
     def _band_ends(self, figure: KeyFigure, band: Band) -> tuple[float | None, float | None]:

@@ -33,10 +33,16 @@ _Key = QKeySequence.StandardKey
 _Hint = QAbstractItemDelegate.EndEditHint
 MAX_PASTED_ROWS = 20_000
 _NAME_LETTERS = 28
+"""The first column is widened for names of up to this many letters."""
 
 
 class GridTable(QTableView):
-    """The table inside a Grid. `number` is the index of a row, and `position` is the index of a column."""
+    """The table inside a Grid. `number` is the index of a row, and `position` is the index of a column.
+
+    A cell is the pair (number, position). If the table can grow, the view has one more row than `grid_model.rows`: the
+    empty row at the end, in which a new row is typed. So a test `number < len(grid_model.rows)` asks whether a row has
+    data. `down` and `across` count rows and columns within a block on the clipboard.
+    """
 
     def __init__(self, model: GridModel) -> None:
         super().__init__()
@@ -207,7 +213,8 @@ class GridTable(QTableView):
 
         if len(block) == len(block[0]) == 1 and len(selected) > 1:
             filled = (cell for cell in sorted(selected) if cell[0] < len(self.grid_model.rows))
-            self.grid_model.write(((*cell, text_for(0, 0, cell[1])) for cell in filled), "paste")
+            writes = ((number, position, text_for(0, 0, position)) for number, position in filled)
+            self.grid_model.write(writes, "paste")
             return
         top, left = min(selected, default=(len(self.grid_model.rows), 0))
         positions = [position for position in self.visible_columns() if position >= left]
@@ -279,7 +286,8 @@ class GridTable(QTableView):
         stored = item.stored(raw) if number < len(self.grid_model.rows) else None
         stored = as_plain(stored) if isinstance(stored, Resolved) else stored
         # Under a heading with a unit, a plain number would take that unit when it is pasted back.
-        if isinstance(stored, int | float) and type(stored) is not bool and (len(item.units) < 2 or not item.unit):
+        has_choice_of_unit = len(item.units) > 1 and bool(item.unit)
+        if isinstance(stored, int | float) and type(stored) is not bool and not has_choice_of_unit:
             return stored
         return None if stored is None else item.text(raw)
 
@@ -362,6 +370,7 @@ class GridTable(QTableView):
         for position in least.keys() & self.grid_model.longest_texts.keys():
             width = self.fontMetrics().horizontalAdvance(self.grid_model.longest_texts[position])
             least[position] = max(least[position], width + CHAIN_WIDTH + 12)
+        # The first column has the names of the rows. For speed, only the first 50 are measured.
         if 0 in least and self.grid_model.rows:
             new_row_prompt = self.grid_model.index(len(self.grid_model.rows), 0).data() or ""
             names = [columns[0].text(row)[:_NAME_LETTERS] for row in self.grid_model.shown_rows[:50]]

@@ -7,6 +7,10 @@ follows. The effort and the random numbers are fixed, so the same tasks always g
 A *task* is one machine's overhaul, and `index` is its position in the list of tasks. A task is *pinned* if it has only
 one possible start week, and otherwise *free*. The probabilities of the random moves are heuristics, which affect only
 how good a plan is found.
+
+A *slot* is a part of the year within which no overhaul can start or end. The `Objective` gives the *cost* of a plan as
+a sum over the slots. *Effort* is a count of computing work, which stands in for a time limit so that the result does
+not depend on the computer. `Objective.effort` is that of one call of `marginal_costs`.
 """
 
 import contextlib
@@ -49,7 +53,10 @@ class PlanSearch:
     def __init__(
         self, tasks: Sequence[OverhaulTask], slots: Integers, year: int, limit: int, objective: Objective
     ) -> None:
-        """`slots` are the moments at which the objective's slots start, and `limit` is on overhauls at once."""
+        """`slots` has the start of each slot, and `year` is the length of the year, both in ms.
+
+        `limit` is the most machines that may be on overhaul at the start of any week.
+        """
         self._tasks, self._limit, self._objective = tasks, limit, objective
         lengths = {task.length for task in tasks}
         # By the length of an overhaul and then by its start week: a 1 for each slot that it covers, the indices of
@@ -112,6 +119,7 @@ class PlanSearch:
                 move = self._shifted if generator.random() < 0.25 else self._recreated
                 if (trial := move(plan, generator)) is None:
                     continue
+                # The threshold is a share of the mean cost of one free task, and falls to 0 over the rounds.
                 tolerance = threshold * abs(best_cost - pinned_cost) / len(self._free_tasks) * (1 - done / rounds) ** 2
                 if (cost := self._objective.total(trial.values)) <= current_cost + tolerance * generator.random():
                     plan, current_cost = trial, cost
@@ -126,6 +134,10 @@ class PlanSearch:
         calls_left = _BRANCH_EFFORT / self._objective.effort
 
         def branch(plan: _TrialPlan, cost: float, waiting: list[int]) -> None:
+            """Try each start week, cheapest first, for the costliest of the `waiting` tasks, which are not yet placed.
+
+            `cost` is that of `plan`. The lower bound lets each of the other waiting tasks have its own best week.
+            """
             nonlocal best, lowest, calls_left
             checkpoint()
             calls_left -= len(waiting)
@@ -178,7 +190,7 @@ class PlanSearch:
         near = [week for week in task.weeks if abs(week - plan.weeks[first]) <= 2]
         week = generator.choice(near if generator.random() < 0.3 else task.weeks)
         if generator.random() < 0.6 and (taken := plan.weeks[generator.choice(self._free_tasks)]) in task.weeks:
-            week = taken
+            week = taken  # Aim at the start week of a random task.
         others = generator.sample(self._free_tasks, min(len(self._free_tasks), 24))
         others = [index for index in others if index != first]
         if generator.random() < 0.7:
@@ -215,11 +227,14 @@ class PlanSearch:
         task = self._tasks[index]
         costs = self._costs_by_week(plan, task) + self._window_penalty[index]
         if self._limit < len(self._tasks):
-            costs[self._week_coverage[task.length] @ (plan.out >= self._limit) > 0] = np.inf
+            is_week_full = plan.out >= self._limit
+            covers_full_week = self._week_coverage[task.length] @ is_week_full > 0
+            costs[covers_full_week] = np.inf
         return costs
 
     def _place(self, plan: _TrialPlan, index: int, week: int) -> None:
-        task, plan.weeks[index] = self._tasks[index], week
+        task = self._tasks[index]
+        plan.weeks[index] = week
         self._objective.change(plan.values, task.group, self._slot_indices[task.length][week], out=True)
         plan.out += self._week_coverage[task.length][week]
 

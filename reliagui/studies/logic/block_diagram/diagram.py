@@ -1,6 +1,10 @@
 """Lays out a block diagram as it was typed, valid or not. Sizes are in pixels.
 
 The members of a series group stand side by side, and those of other groups one above the other.
+
+A *block* is the box of a part or of a closed group. An open group is a *frame* around its members. A *wire* is a drawn
+line, which is a `Connector`. A *link* is an edge of a network group, and has one block on it. `link_in` is about
+something else: an input that takes its value from another case.
 """
 
 from collections.abc import Iterator, Mapping
@@ -26,6 +30,7 @@ from reliagui.studies.logic.inputs.outline import Outline
 _Place = tuple[str, int] | None
 """The name of a block's parent and its position there. None for the root."""
 _GAP, _PAD, _CAPTION_HEIGHT = 12, 7, 17
+"""The wire between pieces in series, the space inside a frame and between stacked pieces, and a frame's caption."""
 _WIDEST_SHARED_LINE = 130
 """If the values on a block are wider than this in one line, the repair time gets a line of its own."""
 _WIDEST_VALUE = 220
@@ -41,14 +46,14 @@ class _Piece:
     height: float
     wire: float
     shapes: list[Shape] = field(default_factory=list)
-    links: list[Connector] = field(default_factory=list)
+    connectors: list[Connector] = field(default_factory=list)
     pieces: list[tuple["_Piece", float, float]] = field(default_factory=list)
     """The pieces inside it, each with the x and y of its origin."""
 
     def placed(self, x: float, y: float) -> Iterator[Shape | Connector]:
         """Yield its shapes and wires and those of the pieces inside it, with its origin at (x, y)."""
         yield from (replace(shape, x=shape.x + x, y=shape.y + y) for shape in self.shapes)
-        yield from (replace(link, points=[(a + x, b + y) for a, b in link.points]) for link in self.links)
+        yield from (replace(line, points=[(a + x, b + y) for a, b in line.points]) for line in self.connectors)
         for child, across, down in self.pieces:
             yield from child.placed(x + across, y + down)
 
@@ -63,7 +68,7 @@ def block_diagram(
     root = root or outline.top
     if not root:
         return Diagram("Block diagram", [])
-    piece = _Layout(outline, annotations or {}, faults or {}).piece(root, None, 0)
+    piece = _Layout(outline, annotations or {}, faults or {}).piece(root, place=None, depth=0)
     items = list(piece.placed(0, 0))
     ends = [Shape("dot", x - 3, piece.wire - 3, 6, 6) for x in (-10, piece.width + 10)]
     lead_wires = [
@@ -71,11 +76,11 @@ def block_diagram(
         Connector([(piece.width, piece.wire), (piece.width + 10, piece.wire)]),
     ]
     shapes = [item for item in items if isinstance(item, Shape)]
-    links = [item for item in items if isinstance(item, Connector)]
+    connectors = [item for item in items if isinstance(item, Connector)]
     note = "A double outline marks one part that is drawn in several places."
     if outline.causes:
         note += " A tag names a common cause, which acts in series with each of its members."
-    return Diagram("Block diagram", [*shapes, *ends], [*links, *lead_wires], note)
+    return Diagram("Block diagram", [*shapes, *ends], [*connectors, *lead_wires], note)
 
 
 def _kind_in_words(group: AsTyped, members: int) -> str:
@@ -84,10 +89,17 @@ def _kind_in_words(group: AsTyped, members: int) -> str:
     return str(group.get("kind", "?"))
 
 
+def _value_text(value: object) -> str:
+    """Return an input as a block shows it. A linked input whose value is not known yet is an ellipsis."""
+    if isinstance(value, Resolved):
+        return value.shown
+    return "…" if link_in(value) else str(value)
+
+
 def _main_values(component: AsTyped) -> str:
     """Return the values to show on a block without a description, so that a copied value is in plain sight."""
     texts = {
-        key: value.shown if isinstance(value, Resolved) else "…" if link_in(value) else str(value)
+        key: _value_text(value)
         for key in ("failure", "probability", "repair", "test_interval")
         if (value := component.get(key, "")) != ""
     }
@@ -139,8 +151,9 @@ class _Layout:
             _CAPTION_HEIGHT + inner.height + _PAD,
         )
         frame = Shape(
-            "frame", 0, 0, width, height, caption, "", name, place, self._tooltip(name), faulty=name in self._faults
-        )
+            "frame", 0, 0, width, height, caption,
+            key=name, place=place, tooltip=self._tooltip(name), faulty=name in self._faults,
+        )  # fmt: skip
         lead_wires = [Connector([(0, wire), (left, wire)]), Connector([(width - left, wire), (width, wire)])]
         return _Piece(width, height, wire, [frame], lead_wires, [(inner, left, _CAPTION_HEIGHT)])
 
@@ -153,13 +166,22 @@ class _Layout:
         if not compact:
             detail = wrapped(label if row else "unknown", 92) or _main_values(row)
         width = max(text_width(text), text_width(detail, SMALL_FONT_PIXELS), 20 if compact else 40) + 10
+        # The padding and one line of detail take 20, and each further line 14. A description always gets two lines.
         detail_height = 20 + 14 * max(detail.count("\n"), bool(label))
         height = LINE_HEIGHT * (text.count("\n") + 1) + (8 if compact else detail_height)
         return Shape(
-            "box", 0, 0, width, height, text, detail, name, place, self._tooltip(name),
-            tone=BLUE if shared else PURPLE if name in self._cause_of else SKY if is_group else None,
+            "box", 0, 0, width, height, text, detail,
+            key=name, place=place, tooltip=self._tooltip(name), tone=self._tone(name),
             heat=self._annotations.get(name, Annotation()).heat, doubled=shared, faulty=name in self._faults or not row,
         )  # fmt: skip
+
+    def _tone(self, name: str) -> int | None:
+        """Return the colour that marks a block as used in several places, as having a common cause, or as a group."""
+        if self._outline.uses[name] > 1:
+            return BLUE
+        if name in self._cause_of:
+            return PURPLE
+        return SKY if name in self._outline.branches else None
 
     def _tooltip(self, name: str) -> str:
         row, uses = self._outline.row(name), self._outline.uses[name]
@@ -183,30 +205,36 @@ class _Layout:
         source, target = group.get("from", ""), group.get("to", "")
         pairs = tuple((link["ends"][0], link["ends"][1]) for _, link in rows)
         graph = network_layout(pairs, tuple((block.width, block.height) for block in blocks), source, target)
+        # A node has its name as its key. That is cleared, so that a click on a node selects nothing.
         shapes = [replace(shape, key="") for shape in graph.nodes]
         for block, (x, y) in zip(blocks, graph.centres, strict=True):
             shapes.append(replace(block, x=x - block.width / 2, y=y - block.height / 2))
-        links = [Connector(points) for points in graph.wires]
-        left, top, width, height = Diagram("", shapes, links).bounds(4)
-        ends = {shape.key: shape for shape in graph.nodes}
-        if source in ends and target in ends and source != target and (target, target) not in pairs:
-            wire = ends[source].centre[1]
-            links += [
-                Connector([(left, wire), (ends[source].x, wire)]),
-                Connector([(ends[target].x + ends[target].width, wire), (left + width, wire)]),
+        connectors = [Connector(points) for points in graph.wires]
+        left, top, width, height = Diagram("", shapes, connectors).bounds(4)
+        nodes = {shape.key: shape for shape in graph.nodes}
+        has_two_terminals = source in nodes and target in nodes and source != target
+        has_loop_at_target = (target, target) in pairs
+        if has_two_terminals and not has_loop_at_target:
+            # Draw the wires from the left edge to the source, and from the target to the right edge.
+            wire = nodes[source].centre[1]
+            connectors += [
+                Connector([(left, wire), (nodes[source].x, wire)]),
+                Connector([(nodes[target].x + nodes[target].width, wire), (left + width, wire)]),
             ]
         else:
             wire = top + height / 2
-        return _Piece(width, height, wire - top, pieces=[(_Piece(width, height, 0, shapes, links), -left, -top)])
+        # The network's coordinates start at (left, top), so it is nested in a piece that shifts it to the origin.
+        return _Piece(width, height, wire - top, pieces=[(_Piece(width, height, 0, shapes, connectors), -left, -top)])
 
 
 def _side_by_side(pieces: list[_Piece]) -> _Piece:
     """Join pieces in series, on one wire."""
     wire = max(child.wire for child in pieces)
+    # Each child adds a gap before itself. The width starts at minus one gap, so that the first child is at x = 0.
     piece = _Piece(-_GAP, max(wire - child.wire + child.height for child in pieces), wire)
     for child in pieces:
         if piece.pieces:
-            piece.links.append(Connector([(piece.width, wire), (piece.width + _GAP, wire)]))
+            piece.connectors.append(Connector([(piece.width, wire), (piece.width + _GAP, wire)]))
         piece.pieces.append((child, piece.width + _GAP, wire - child.wire))
         piece.width += _GAP + child.width
     return piece
@@ -216,18 +244,23 @@ def _stacked(pieces: list[_Piece], switched: bool) -> _Piece:
     """Join pieces in parallel. With `switched`, each piece after the first is a spare behind an open contact."""
     contact = 20 if switched else 0
     width = max(child.width for child in pieces) + 2 * _PAD + contact
-    piece, wires = _Piece(width, -_PAD, 0), []
+    # The height starts at minus one padding, so that the first child is at y = 0.
+    piece, wire_heights = _Piece(width, -_PAD, 0), []
     for position, child in enumerate(pieces):
         left, top = (width + contact - child.width) / 2, piece.height + _PAD
         wire = top + child.wire
-        if switched and position:
-            piece.links += [Connector([(0, wire), (6, wire), (19, wire - 8)]), Connector([(20, wire), (left, wire)])]
+        if switched and position > 0:
+            # The open contact is a blade that slants up and stops short of the wire.
+            piece.connectors += [
+                Connector([(0, wire), (6, wire), (19, wire - 8)]),
+                Connector([(20, wire), (left, wire)]),
+            ]
         else:
-            piece.links.append(Connector([(0, wire), (left, wire)]))
-        piece.links.append(Connector([(left + child.width, wire), (width, wire)]))
+            piece.connectors.append(Connector([(0, wire), (left, wire)]))
+        piece.connectors.append(Connector([(left + child.width, wire), (width, wire)]))
         piece.pieces.append((child, left, top))
         piece.height = top + child.height
-        wires.append(wire)
-    piece.links += [Connector([(x, wires[0]), (x, wires[-1])]) for x in (0, width)]
-    piece.wire = (wires[0] + wires[-1]) / 2
+        wire_heights.append(wire)
+    piece.connectors += [Connector([(x, wire_heights[0]), (x, wire_heights[-1])]) for x in (0, width)]
+    piece.wire = (wire_heights[0] + wire_heights[-1]) / 2
     return piece

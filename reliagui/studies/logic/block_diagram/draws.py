@@ -1,4 +1,17 @@
-"""The fast paths that solve many draws of a block diagram's uncertain inputs together."""
+"""The fast paths that solve many draws of a block diagram's uncertain inputs together.
+
+`reliagui.studies.draws` has the contract of a `FastPath`. In short:
+
+- `modelled` names the inputs that the path can handle. A case that sets any other input does not take this path.
+- `example` is the ordinary result of one draw. It supplies the decision diagram and every input that is certain.
+- `places` are the locations of the uncertain fields, such as ("components", 3, "failure").
+- `keys` names the figures that `batch` can give for this case. Any other figure is solved in another way.
+- `batch` returns at least the figures that it is asked for, each with the shape (draws,).
+
+An *event* is a variable of the decision diagram, such as a part or a common cause. The *unrepaired* system ignores
+repairs and tests, and gives the reliability and the mean life. The system *in service* counts them, and gives the
+availability and the verdict. `[:, None]` gives a parameter the shape (draws, 1) that the failure laws expect.
+"""
 
 from __future__ import annotations
 
@@ -43,14 +56,15 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
     @cached_property
     def keys(self) -> Collection[str]:
         example = self.example
-        members = (example.parts[name] for cause in self._uncertain_causes.values() for name in cause.members)
-        # A common cause can be split in arrays only if all its members have constant rates.
-        if example.maintenance.standby or any(member.failure is None for member in members):
+        cause_members = (example.parts[name] for cause in self._uncertain_causes.values() for name in cause.members)
+        # The beta-factor model works on arrays of draws only if all the members have a constant rate, `failure`.
+        if example.maintenance.standby or any(member.failure is None for member in cause_members):
             return ()
         keys = ["unreliability", "reliability"]
-        # The fixed grid of the mean life is too coarse for a law that ages.
+        # `DrawnSystem.mean_life` integrates on a fixed grid, which is too coarse for a Weibull law.
         if not any(part.weibull for part in example.parts.values()):
             keys += ["mttf_h", "time_to_level_h"]
+        # `over_time` is the probability of being failed in service, or None if the case has no such figure.
         if example.over_time and example.mission_time:
             keys += IN_SERVICE_KEYS if example.maintenance.tested else (*IN_SERVICE_KEYS, "outages_per_yr")
             keys += [VERDICT] if has_verdict(example) else []
@@ -74,19 +88,24 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
         if example.maintenance.tested:
             unavailable, available = in_service.means(example.mission_time)
         else:
+            # The steady laws are the same at every time. The third row is the failure flow, per hour.
             unavailable, available, flow = in_service.at(0, rows=3)
             figures["outages_per_yr"] = flow * HOURS_PER_YEAR
         return figures | in_service_figures(unavailable, available) | {VERDICT: verdicts(example, draws, unavailable)}
 
     @cached_property
     def _uncertain_causes(self) -> dict[int, BetaFactorGroup]:
-        """The common causes that differ between draws, by their rows."""
+        """The common causes that differ between draws, by their row numbers.
+
+        A cause differs if its beta, or any input of one of its members, is uncertain.
+        """
         study = self.example.study
-        uncertain = {study.components[int(place[1])].name for place in self.places if place[0] == "components"}
+        uncertain_rows = [int(keys[0]) for table, *keys in self.places if table == "components"]
+        uncertain_parts = {study.components[row].name for row in uncertain_rows}
         return {
             row: cause
             for row, cause in enumerate(study.common_causes)
-            if ("common_causes", row, "beta") in self.places or uncertain.intersection(cause.members)
+            if ("common_causes", row, "beta") in self.places or uncertain_parts.intersection(cause.members)
         }
 
     def _uncertain_modes(self, draws: Draws) -> dict[int, FailureMode]:
@@ -96,12 +115,16 @@ class _DrawnDiagrams(FastPath[BlockDiagramResult]):
         betas = [
             (cause, draws.at(("common_causes", row, "beta"), cause.beta)[:, None]) for row, cause in causes.items()
         ]
+        # A member that is certain keeps the example's mode, but its share of the common cause still varies.
         modes = with_common_causes(members | drawn_modes(example, draws), betas)
         return {event: modes[name] for event, name in enumerate(example.model.names) if name in modes}
 
 
 class _SameDiagram(SolvedOnce[BlockDiagramResult]):
-    """Solves the diagram once, if only the target or the reliability level is uncertain."""
+    """Solves the diagram once, if only the target or the reliability level is uncertain.
+
+    Each of `figures` is the same in every draw, unless `changes` lists it under an input that is uncertain.
+    """
 
     figures = ("unreliability", "reliability", "mttf_h", "time_to_level_h", "outages_per_yr", VERDICT, *IN_SERVICE_KEYS)
     changes = MappingProxyType({"target": [VERDICT], "reliability_level": ["time_to_level_h"]})
@@ -117,4 +140,6 @@ class _SameDiagram(SolvedOnce[BlockDiagramResult]):
 
 
 class BlockDiagramSampler(LogicSampler):
+    """Gives the uncertainty tool the fast paths. Each figure comes from the first of them that can give it."""
+
     fast_paths = (_SameDiagram, _DrawnDiagrams)

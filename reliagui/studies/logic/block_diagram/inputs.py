@@ -95,7 +95,7 @@ class BetaFactorGroup(Inputs):
 
 
 class Teleprotection(LogicStudy):
-    """One block diagram."""
+    """One block diagram. "The link" in its help texts is the teleprotection link as a whole, and no `NetworkLink`."""
 
     kind: ClassVar[str] = "teleprotection"
 
@@ -158,7 +158,11 @@ class Teleprotection(LogicStudy):
                 )
 
     def _standby_problems(self, outline: Outline) -> Iterator[Problem]:
-        """Refuse a part of a standby group that is also used elsewhere, since a cold spare cannot also be ageing."""
+        """Refuse a part of a standby group that is also used elsewhere, since a cold spare cannot also be ageing.
+
+        A name is used elsewhere if it is a member more often in the whole diagram than inside one member of the standby
+        group. `outline.upwards(names)` lists those names and all under them, with each group after its members.
+        """
         active = outline.upwards([self.top])
         uses = Counter(member for name in active for member in outline.members.get(name, ()))
         with_common_cause = {name for cause in self.common_causes for name in cause.members}
@@ -168,10 +172,11 @@ class Teleprotection(LogicStudy):
             for member in dict.fromkeys(group.members):
                 inside = outline.upwards([member])
                 uses_inside = Counter([member, *(part for name in inside for part in outline.members.get(name, ()))])
-                if shared := next(
-                    (name for name in reversed(inside) if uses[name] > uses_inside[name] or name in with_common_cause),
-                    None,
-                ):
+                # The order is reversed, so that a shared group is named before the parts in it.
+                offenders = (
+                    name for name in reversed(inside) if uses[name] > uses_inside[name] or name in with_common_cause
+                )
+                if shared := next(offenders, None):
                     how = "shares a common cause" if shared in with_common_cause else "is also used elsewhere"
                     yield Problem(
                         f"{quoted(shared)} is in a standby group and {how}; a cold spare does not age until it is "

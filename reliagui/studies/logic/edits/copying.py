@@ -1,4 +1,14 @@
-"""Copies parts and branches out of a block diagram or fault tree, and adds such copies to a case."""
+"""Copies parts and branches out of a block diagram or fault tree, and adds such copies to a case.
+
+A *branch* is a group or a gate, and a *leaf* is a part. A *cause* is a common cause. An `Outline` finds their rows by
+name: `row(name)` is empty for an unknown name, `upwards(tops)` lists the tops and all under them with each name after
+its members, and `words` has the keys of the two tables, such as "groups" and "components". In this module `outline` is
+the case, and `source` is the outline of the copied rows.
+
+One name may be a member of several branches, and is then one and the same part. Suppose that "Channel A" holds "Relay"
+and "DC", and that another group uses "DC" too. A copy of "Channel A" gets a new relay with a new name, but it goes on
+using the same "DC", which is *shared*.
+"""
 
 from __future__ import annotations
 
@@ -40,12 +50,12 @@ class CopiedRows:
             return self
         if source.branches:
             raise Refusal(f"a {source.words.branch} cannot be pasted here, but its {source.words.leaves} can")
-        rows, inner = [source.leaves[name] for name in self.tops], field_at(model, (key,)).inner
-        assert inner
+        rows, leaf_model = [source.leaves[name] for name in self.tops], field_at(model, (key,)).inner
+        assert leaf_model
         for row in rows:
-            if foreign := row.keys() - fields_of(inner).keys():
+            if foreign := row.keys() - fields_of(leaf_model).keys():
                 raise Refusal(f"{quoted(row['name'])} has {listed(sorted(foreign))}, which no {outline.words.leaf} has")
-        return CopiedRows(not self.is_tree, self.tops, "", {key: rows}, [])
+        return CopiedRows(is_tree=not self.is_tree, tops=self.tops, joined="", rows={key: rows}, shared=[])
 
 
 class AddedCopies(NamedTuple):
@@ -60,15 +70,19 @@ class AddedCopies(NamedTuple):
 def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> CopiedRows:
     """Return the selection and all that is under it.
 
-    For a cut, `left` is the case without the selection. A part that is still there stays shared with the copy.
+    `spots` are the selected places in the structure. For a cut, `left` is what is left of the case without the
+    selection. A part that is still there stays shared with the copy.
     """
     tops = list(dict.fromkeys(spot.name for spot in spots if outline.row(spot.name)))
     inside = dict.fromkeys(name for name in outline.upwards(tops) if outline.row(name))
-    if left:
+    if left is not None:
         shared = [name for name in inside if left.row(name)]
     else:
-        outer = [member for name, members in outline.members.items() if name not in inside for member in members]
-        shared = [name for name in outline.upwards(outer, closed=tops) if name in inside and name not in tops]
+        # A name is shared if a branch outside the selection reaches it without passing through one of the tops.
+        outer_members = [
+            member for name, members in outline.members.items() if name not in inside for member in members
+        ]
+        shared = [name for name in outline.upwards(outer_members, closed=tops) if name in inside and name not in tops]
     causes = [row for row in outline.causes.values() if inside.keys() & set(row.get("members", []))]
     leaves = inside | dict.fromkeys(member for row in causes for member in row["members"])
     rows = {
@@ -83,8 +97,8 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
     """Add the rows as separate copies. With `same_parts`, a part whose name the case has is that same part."""
     source, words = copied.outline, outline.words
     taken, inside = outline.taken, source.upwards(copied.tops)
-    same = _names_already_in_case(outline, copied, same_parts)
-    new = [name for name in inside if name not in same and source.row(name)]
+    reused = _names_already_in_case(outline, copied, same_parts)
+    new = [name for name in inside if name not in reused and source.row(name)]
     # A copy keeps its name if that is free. So a generated name must avoid the copied names as well as the taken ones.
     clashing = [name for name in new if name in taken]
     names = {name: name for name in new} | editing.fresh_names(clashing, taken.union(inside))
@@ -93,9 +107,9 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
         row = {**editing.with_members_renamed(source.row(old), names), "name": names[old]}
         added[words.branches if old in source.branches else words.leaves].append(row)
     raw = {**outline.raw, **{key: [*outline.raw.get(key, []), *rows] for key, rows in added.items() if rows}}
-    kept = [name for name in inside if name in same and name in source.leaves]
-    remarks = [f"Still one and the same: {listed(kept, 3)}."] if kept and not same_parts else []
-    if differing := [name for name in kept if outline.row(name) != source.row(name)]:
+    reused_parts = [name for name in inside if name in reused and name in source.leaves]
+    remarks = [f"Still one and the same: {listed(reused_parts, 3)}."] if reused_parts and not same_parts else []
+    if differing := [name for name in reused_parts if outline.row(name) != source.row(name)]:
         remarks.append(f"This case keeps its own values for {listed(differing, 3)}.")
     outline = outline.of(raw)
     for cause in source.causes.values():
@@ -108,7 +122,11 @@ def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) 
 def _names_already_in_case(outline: Outline, copied: CopiedRows, same_parts: bool) -> set[str]:
     """Return the copied names that mean something that the case already has.
 
-    A name alone does not make two branches the same, since every case has a "series 1".
+    These are reused, and get no copy. A part is reused if it is shared and has the same values in the case. With
+    `same_parts`, it is enough that the case has a part of that name.
+
+    A name alone does not make two branches the same, since every case has a "series 1". Their rows must be equal, apart
+    from whether they are collapsed, and all their members must be reused too. `upwards` lists the members first.
     """
     source, same = copied.outline, set[str]()
     shared = set(copied.shared)
@@ -139,7 +157,8 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
         if member not in names and member not in new and outline.leaves.get(member) == source.row(member)
     ]
     name = cause["name"]
-    if name in set(map(outline.cause_of.get, others)):
+    case_has_this_cause = any(outline.cause_of.get(member) == name for member in others)
+    if case_has_this_cause:
         location = (*outline.location(name), "members")
         raw = with_value(outline.raw, location, [*outline.causes[name]["members"], *copies])
         return outline.of(raw), f"The common cause {name} now includes {listed(copies, 3)}."

@@ -1,4 +1,10 @@
-"""The findings that a block diagram and a fault tree share: the target, the weak points and the outages."""
+"""The findings that a block diagram and a fault tree share: the target, the weak points and the outages.
+
+`result.leading`, `long_run` and `compared_with_target` each describe the whole scheme on one basis, such as the mean
+over the mission. Their `top` is the probability that the scheme is failed, and `working` is its complement. An *event*
+is an index into `result.model.names`. It is a part, a common cause, or a whole standby group. `labels` has the
+description of each part, by name.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -34,7 +40,9 @@ def target_verdict(result: LogicResult[Any]) -> Iterator[Note]:
         yield Note(text, warning=True, key="target_not_judged")
         return
     is_long_run = judged is result.long_run
-    if target > allowed:  # The target is an availability.
+    # `allowed` is the highest acceptable probability of being failed, which is the smaller of target and 1 − target.
+    is_availability_target = target > allowed
+    if is_availability_target:
         name, shown = "availability" if is_long_run else "mean availability", percent
         figure = AgainstTarget(judged.working, target, result.meets_target, is_minimum=True)
     else:
@@ -141,4 +149,5 @@ def _gain_from_duplicate(result: LogicResult[Any], event: int) -> Iterator[Note]
 
 
 def _is_common_cause(result: LogicResult[Any], name: str) -> bool:
+    """Return whether an event is a common cause. Every other event has a row among the parts or the branches."""
     return not result.outline.row(name)

@@ -1,6 +1,18 @@
 """The key figures and the pages of a test-interval study.
 
 "The paper" is the source of the model and of its five indices, which `model` describes.
+
+Four intervals are named, all in hours:
+
+- *In use* is the one that the user entered, if any. Its figures are `at_interval`.
+- The *optimum* has the highest availability.
+- The *recommended* one is the cheapest, or without costs the optimum, up to the longest permitted. It is None if no
+  routine test is recommended.
+- `followed_h` is the one at which the figures of the recommendation are computed. Without a recommended interval, it is
+  infinite if making no tests is best, and otherwise `LONGEST_INTERVAL`.
+
+A parameter `index` is one of the five indices, such as AVAILABILITY, and is also its position in `_FIGURES`. The
+`redrawn` function of a series gives its x and y from the result of one draw, for the uncertainty band.
 """
 
 import math
@@ -45,6 +57,8 @@ from reliagui.studies.protection.test_interval.model import (
 )
 
 _INTERVAL = Axis("Test interval", "h", log=True)
+_LONG_INTERVAL_H = 72
+"""From this many hours on, the label of the optimum repeats it in a larger unit."""
 
 
 def _index(index: int, key: str, name: str, label: str, meaning: str, style: Style = Style.PROBABILITY) -> Measure:
@@ -178,7 +192,7 @@ def _headline(result: IntervalResult) -> list[KeyFigure]:
     if optimum is None:
         figures.append(KeyFigure("paper's optimum", "none", help=_OPTIMUM.help))
     else:
-        adds_days = optimum != recommended and optimum >= 72
+        adds_days = optimum != recommended and optimum >= _LONG_INTERVAL_H
         label = f"paper's optimum: {duration(optimum)}" if adds_days else "paper's optimum"
         figures.append(_OPTIMUM.figure(result, label))
     when = f"testing every {duration(LONGEST_INTERVAL)}" if _is_beyond_the_search(result) else "as recommended"
@@ -235,7 +249,8 @@ def _marks(result: IntervalResult) -> list[Mark]:
 def _shown_in_charts(result: IntervalResult) -> Flags:
     """Return which intervals of `SCAN` a chart shows. Very short ones would flatten the part that matters."""
     marked = [result.near_recommended_h[0], *_named_intervals(result).values()]
-    return np.asarray(min(min(marked) / 8, 1000) <= SCAN)
+    shortest_shown_h = min(min(marked) / 8, 1000)
+    return np.asarray(shortest_shown_h <= SCAN)
 
 
 def _band_intervals(shown: Flags) -> Floats:
@@ -246,7 +261,8 @@ def _band_intervals(shown: Flags) -> Floats:
 def _curve(result: IntervalResult, index: int) -> list[Block]:
     figure, shown = _FIGURES[index], _shown_in_charts(result)
     values = result.curves.indices[shown, index]
-    log = index != AVAILABILITY and bool(values.max() > 30 * values.min() > 0)
+    spans_wide_range = bool(values.min() > 0 and values.max() > 30 * values.min())
+    log = index != AVAILABILITY and spans_wide_range
     axis = Axis("Share of time", log=log, style=figure.style)
     title = f"{figure.label} against the test interval"
     coarse = _band_intervals(shown)

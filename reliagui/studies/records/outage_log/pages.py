@@ -64,6 +64,7 @@ _TIMELINE_SERIES = (
     (UnitState.PLANNED, "Planned", PURPLE),
     (UnitState.FORCED, "Forced", VERMILION),
 )
+"""The state, the label and the colour of each series of the timeline. None stands for any derating."""
 _TREATMENTS = {
     Irregularity.DUPLICATE: "Repeats row {}: counted once",
     Irregularity.OVERLAP: "Overlaps row {}: the time counts once",
@@ -96,6 +97,7 @@ def _table(
         column = _COLUMNS[key]
         columns.append(Column(column.label, column.style, column.unit, MEANINGS.get(key, "")))
         if key in with_bounds:
+            # Only the bounds of the first index are essential. The others may be left out where room is short.
             is_aside = key != with_bounds[0]
             bound = partial(
                 Column, style=column.style, unit=column.unit, help=f"A bound of {column.label}.", is_aside=is_aside
@@ -179,11 +181,13 @@ def deratings_and_starts(result: OutageLogResult) -> list[Block]:
 def _stretches(history: UnitHistory, state: UnitState | None, since: int) -> list[tuple[float, float]]:
     """Return when a unit was in a state, or derated if that is None, in days since 1970.
 
-    Time before `since`, which is in seconds since 1970, is cut off.
+    Time before `since`, which is in seconds since 1970, is cut off. `history.edges` has the n + 1 moments that bound
+    its n spans, in the same seconds.
     """
     is_derated = history.forced_loss + history.planned_loss > 0
     inside = is_derated if state is None else history.states == state
     inside &= history.edges[1:] > since
+    # The difference is true where a run of spans begins or ends, so the changes are start, end, start, end, and so on.
     changes = (
         history.edges[np.flatnonzero(np.diff(inside, prepend=False, append=False))].clip(since) / 86_400
     ).tolist()
@@ -193,7 +197,8 @@ def _stretches(history: UnitHistory, state: UnitState | None, since: int) -> lis
 def timeline(result: OutageLogResult) -> list[Block]:
     names, title = _first_units(result, "Timeline")
     edges = np.sort(np.concatenate([result.records[name].history.edges for name in names]))
-    since = int(edges[-MAX_SPANS_IN_A_TIMELINE:][0])
+    latest_edges = edges[-MAX_SPANS_IN_A_TIMELINE:]
+    since = int(latest_edges[0])
     if since > edges[0]:
         title += f", from {Style.DATE.show(since / 86_400)}: the whole period has too many events to draw"
     series = []
@@ -208,8 +213,9 @@ def timeline(result: OutageLogResult) -> list[Block]:
 def by_year(result: OutageLogResult) -> list[Block]:
     study, years = result.study, result.by_year()
     # A period that ends at New Year has no row for that year, so the year of its end is partial if it has a row.
-    partial_years = {study.start.year} if study.start.timetuple()[1:6] != (1, 1, 0, 0, 0) else set()
-    partial_years |= {study.end.year}
+    start = study.start
+    starts_at_new_year = (start.month, start.day, start.hour, start.minute, start.second) == (1, 1, 0, 0, 0)
+    partial_years = {study.end.year} if starts_at_new_year else {start.year, study.end.year}
     labels = {year: f"{year} (part)" if year in partial_years else str(year) for year in years}
     pooled = {labels[year]: indices for year, indices in years.items()}
     keys = ("forced_outages", "failures_per_yr", "forced_h", "planned_h", "eford", "availability")
