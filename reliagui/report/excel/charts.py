@@ -52,7 +52,7 @@ def chart_cells(chart: Chart) -> ChartCells:
         values += [x, [value if _is_drawable(value, chart.y) else None for value in y]]
     y_values = [value for column in values[1::2] for value in column if value is not None]
     for mark in chart.marks if y_values else ():
-        for at in filter(None, (mark.x, mark.until)):  # A line at x = 0 is left out too.
+        for at in (x for x in (mark.x, mark.until) if x is not None and _is_drawable(x, chart.x)):
             columns += [Column(chart.x.label, Style.NUMBER, chart.x.unit), Column(mark.label, chart.y.style)]
             values += [[at, at], [min(y_values), max(y_values)]]
     lengths = [len(x) for x in values[::2]]
