@@ -2,6 +2,13 @@
 
 A link carries one number, so the model that receives it cannot see what stands behind that number. Each linked value
 therefore remembers the `Equipment` that it describes. Records and typed named values are data, and describe none.
+
+A *part* is a table row or a field of a case. A `PartGroup` is a mapping from the location of each part to its name in a
+sentence, and the result takes the parts of one group as independent. The cases *behind* a part are those that it links
+to, and those that they link to in turn. Two parts of a group are *dependent* if the same case is behind both.
+
+For example, two events of a fault tree both link to the block diagram "Channel". The tree gets a *direct* warning that
+names both events. Any case with a part that links to the tree gets an *inherited* warning that names the tree.
 """
 
 from __future__ import annotations
@@ -27,8 +34,8 @@ class Equipment:
     name: str
     inner: tuple[Equipment, ...] = field(compare=False, repr=False)
     """The cases that its own parts depend on."""
-    unsure_case: str | None = field(compare=False)
-    """The name of this case, or of one behind it, if that has dependent parts."""
+    case_with_dependent_parts: str | None = field(compare=False)
+    """The name of a case that has dependent parts: one behind this case, or else this case. None if there is none."""
 
 
 class Dependence(NamedTuple):
@@ -49,9 +56,11 @@ def equipment_of(study: Study) -> Equipment | None:
         return None
     behind = _equipment_behind(study, groups)
     inner = tuple(dict.fromkeys(case for cases in behind.values() for case in cases))
-    inherited = next((case.unsure_case for case in inner if case.unsure_case is not None), None)
-    is_unsure = inherited is None and any(_parts_sharing_equipment(behind, groups))
-    return Equipment(study.kind, study.name, inner, study.name if is_unsure else inherited)
+    inherited = next(
+        (case.case_with_dependent_parts for case in inner if case.case_with_dependent_parts is not None), None
+    )
+    is_first_with_dependent_parts = inherited is None and any(_parts_sharing_equipment(behind, groups))
+    return Equipment(study.kind, study.name, inner, study.name if is_first_with_dependent_parts else inherited)
 
 
 def dependences_in(study: Study) -> list[Dependence]:
@@ -59,8 +68,13 @@ def dependences_in(study: Study) -> list[Dependence]:
     groups = study.independent_parts() or []
     behind = _equipment_behind(study, groups)
     found = [_direct_dependence(parts, cases) for parts, cases in _parts_sharing_equipment(behind, groups)]
-    unsure = (case.unsure_case for cases in behind.values() for case in cases if case.unsure_case is not None)
-    found += map(_inherited_dependence, dict.fromkeys(unsure))
+    inherited_names = (
+        case.case_with_dependent_parts
+        for cases in behind.values()
+        for case in cases
+        if case.case_with_dependent_parts is not None
+    )
+    found += map(_inherited_dependence, dict.fromkeys(inherited_names))
     if len(found) > _MAX_WARNINGS:
         last = found[_MAX_WARNINGS - 1]
         note = replace(last.note, text=f"{last.note.text} More parts have this problem too.")
@@ -103,16 +117,17 @@ def _parts_sharing_equipment(
     behind: dict[Location, list[Equipment]], groups: Iterable[PartGroup]
 ) -> Iterator[tuple[Sequence[str], list[Equipment]]]:
     """Yield each set of parts that depend on the same cases, with the outermost of those cases."""
+    # By the names of some parts, the cases that just those parts share. The inner dict serves as an ordered set.
     by_parts: dict[tuple[str, ...], dict[Equipment, None]] = {}
     for group in groups:
         places = [place for place in group if place in behind]
-        users: dict[Equipment, list[str]] = {}
+        parts_by_case: dict[Equipment, list[str]] = {}
         if len(places) < 2:
             continue
         for place in places:
             for case in _at_any_depth(behind[place]):
-                users.setdefault(case, []).append(group[place])
-        for case, parts in users.items():
+                parts_by_case.setdefault(case, []).append(group[place])
+        for case, parts in parts_by_case.items():
             if len(parts) > 1:
                 by_parts.setdefault(tuple(parts), {})[case] = None
     for names, cases in by_parts.items():

@@ -24,7 +24,11 @@ _SPACE_DELIMITERS = ("  ", " ")
 """Two spaces stand for any run of two or more, as in aligned text."""
 _DELIMITERS = ("\t", ";", "|", ",", *_SPACE_DELIMITERS)
 _SETTLED_SEPARATORS = {",": ".,", ";": ",", "\t": ""}
-"""By delimiter, the value of `Book.settled_separators`."""
+"""By delimiter, the separators in 1.200 and 1,200 whose meaning needs no question. The first is the decimal mark.
+
+With ".," these numbers are 1.2 and 1200. With "," the second is 1.2 and the first is ambiguous, and with "" both are.
+Any other delimiter gives ".". The value becomes `Book.settled_separators`.
+"""
 _SAMPLE_LINES = 200
 _ONE_NUMBER = re.compile(r"-?\d([\d.]| (?=\d{3}\b))*(,\d+)?|-?\d{1,3}(,\d{3})+\.\d+")
 """A number that may look like several cells, such as 1,5 or 1 234,5 or 1,234.5."""
@@ -166,6 +170,7 @@ def _likeliest_delimiter(sample: str) -> str:
         return "," if _comma_separates_cells(heading, wordless_lines) else ""
 
     def agreeing_lines(delimiter: str) -> int:
+        """Return how many lines the delimiter splits. For a comma or spaces, only the commonest width counts."""
         try:
             widths = Counter(len(row) for row in _rows("\n".join(lines), delimiter) if len(row) > 1)
         except csv.Error:

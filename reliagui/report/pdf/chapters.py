@@ -6,6 +6,10 @@ The layout works by trial: it fills a fresh `Paper`, counts the pages, and tries
 The decision of a case is its verdict, key figures, findings and main chart. The plan is its lists of work
 (`Table.is_work_list`). `parts` are the parts of its diagram. The overview is the first page of a document of several
 cases.
+
+A `Dossier` is the content of the document, with a `Chapter` for each case. A `Paper` is a run of pages, and `paper.y`
+is the height that is used on its last page. `paper.heading` waits for content: a heading is printed only when something
+follows it, and `paper.forget_headings` drops those that still wait.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -123,7 +127,7 @@ class _Layout:
                 papers += self._summary(chapter, parts)
             else:
                 papers.append(self._balanced(partial(self._put_full_report, chapter, parts)))
-        if not self._is_single and (appendix := self._balanced(self._put_appendix)).pages[0]:
+        if not self._is_single and (appendix := self._balanced(self._put_appendix)).pages[0]:  # It is not empty.
             if len(appendix.pages) > 1 or appendix.y >= _SHORT_PAGE * appendix.height:
                 return [*papers, appendix]
             # A very short appendix follows the last case on its page.
@@ -132,6 +136,7 @@ class _Layout:
         return papers
 
     def _filled(self, fill: Callable[[Paper], None], short_page: tuple[int, float] | None = None) -> Paper:
+        """Return a new `Paper` after `fill`. `short_page` is the index of a page that ends early, and its height."""
         paper = Paper(*self._size, short_page)
         fill(paper)
         return paper
@@ -194,8 +199,10 @@ class _Layout:
 
     def _put_decision(self, paper: Paper, chapter: Chapter, allowance: _Allowance = _IN_FULL) -> list[Block]:
         """Put the title, the conclusion and the chart of a case. Return the charts that are now printed."""
+        # `why` is (page, chart), for the chart that explains the verdict. `leading_chart` is (chart, its chapter), for
+        # the chart on page 1 of the document. A chart of several cases has the chapter None.
         dossier, own_chart = self._dossier, chapter.why[1] if chapter.why else None
-        leading, source = dossier.leading_chart or (None, None)
+        leading, leading_chapter = dossier.leading_chart or (None, None)
         if self._is_single:
             is_named = dossier.cover.title == chapter.report.title
             first_page.put_title(paper, dossier.cover, chapter.report.subject if is_named else chapter.heading)
@@ -206,7 +213,7 @@ class _Layout:
         if self._is_single and (comparison := dossier.comparison_of(chapter)):
             first_page.put_comparison(paper, dossier, comparison, leads=False, most_figures=self._compared_figures)
             first_page.put_differences(paper, comparison)
-        is_on_overview = self._overview_has_chart and source is chapter
+        is_on_overview = self._overview_has_chart and leading_chapter is chapter
         chart = None if is_on_overview else own_chart
         if self._is_single:
             chart = leading
@@ -218,12 +225,13 @@ class _Layout:
             put_chart(paper, chart, stretch=0 if allowance.has_small_chart else 0.8)
         printed_charts = [
             chart,
-            own_chart if source is chapter else None,
+            own_chart if leading_chapter is chapter else None,
             leading if self._overview_has_chart else None,
         ]
         return [block for block in printed_charts if block]
 
     def _leave_page_1(self, paper: Paper) -> None:
+        """Start page 2 for the inputs, if the document has one case and is still on page 1."""
         if self._is_single and len(paper.pages) == 1 and Section.INPUTS in self._contents:
             paper.new_page()
 
@@ -320,6 +328,7 @@ class _Layout:
         tables = self._summary_tables(chapter)
         work = [table for table in tables if table.is_work_list]
         results = [table for table in tables if not table.is_work_list]
+        # The lists of work together count as one of the allowed tables of results.
         most_results = max(0, allowance.result_tables - 1) if work else allowance.result_tables
         left_out = [quoted(table.title) for table in results[most_results:]]
         if allowance.plan_leads:

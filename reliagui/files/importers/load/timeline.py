@@ -8,6 +8,9 @@
 
 For example, hourly rows at 00:00, 01:00 and 03:00 are in the slots 0, 1 and 3, and slot 2 is a gap.
 
+`RowTimes.marked_ends` says that the table's own times are the ends of their steps. `RowTimes.universal` has the times
+on a clock without summer time if the table gives offsets or UTC, and is None otherwise.
+
 The user is told through the `LoadReading`: `offer` shows a question that may be left unanswered, `ask` adds one that
 must be answered before the load can be used, and `notes` says what was done to the table.
 """
@@ -159,7 +162,7 @@ class Timeline:
         if len(strays):
             self._reading.offer(questions.gaps(self._answers))
             what = f"{counted(len(strays), 'row')} between the steps of {step}, first in row {strays.min()}"
-            if 3 * len(strays) > len(is_between):
+            if 3 * len(strays) > len(is_between):  # They are over a third of all the values.
                 raise Refusal(f"its times are not evenly spaced: it has {what}; put the table right")
             if self._answers.gaps:
                 self._reading.notes.append(f"Left out: {what}.")

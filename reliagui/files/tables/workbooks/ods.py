@@ -39,6 +39,7 @@ def _sheets(content: IO[bytes]) -> Iterator[Sheet]:
                 is_hidden = element.get(f"{_TABLE}style-name") in hidden_styles
                 builder, row, column = SheetBuilder(element.get(f"{_TABLE}name", ""), is_hidden), 0, 0
         elif tag == "table-row":
+            # One element stands for `repeats` equal rows. Empty rows are only counted, as they may fill the sheet.
             cells, repeats = _row(element, row, builder), _count(element, "rows-repeated")
             check_size(row + repeats if cells else 0)
             for index in range(row, row + repeats) if cells else ():
@@ -75,7 +76,8 @@ def _row(element: Element, index: int, builder: SheetBuilder) -> list[RawCell]:
                 builder.merges.append(MergedRange(index, left, index + tall - 1, left + wide - 1))
             row += [*[""] * pending_blanks, *[value] * repeats]
             # Refuse a row that repeats its cells to many times the width that a sheet can have.
-            check_size(0, 1000 * len(row))
+            # The limit is that on cells, applied as if the sheet had 1,000 such rows.
+            check_size(rows=0, cells=1000 * len(row))
         pending_blanks = min(MAX_COLUMNS, pending_blanks + repeats) if value == "" else 0
     return row
 
@@ -94,6 +96,7 @@ def _cell(cell: Element) -> RawCell:
     if text.startswith(("#", "Err:")) and text.strip("#"):  # A bare "###" is no error, but a column that is too narrow.
         return text if text.startswith("#") else f"#{text}"
     if kind in ("float", "currency", "percentage"):
+        # `format_reader` takes an Excel number format, and returns the function that turns a number into a cell.
         return format_reader("%" if kind == "percentage" else "")(float(cell.attrib[f"{_OFFICE}value"]))
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])

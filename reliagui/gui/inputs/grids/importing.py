@@ -28,6 +28,7 @@ def _importer(model: GridModel) -> Importer:
 
 def pasted_table(model: GridModel, block: list[list[str]]) -> Source | None:
     """Return the clipboard as a table, or None if the block has no headings and is to be pasted cell by cell."""
+    # The score counts the columns that the headings match. One match alone is not enough.
     has_headings = model.source.can_grow and pasted_headings(block, _importer(model).columns).score > 1
     return from_clipboard() if has_headings else None
 

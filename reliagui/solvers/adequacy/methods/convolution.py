@@ -1,6 +1,10 @@
 """The base of the methods that convolve, or add one machine after another. None of them needs the fleet's states.
 
 Effort is a count of operations, each of about a nanosecond. An *addition* is one step that adds machines to a sum.
+
+A *group* is a set of identical machines, given by its index. A *configuration* says how many of each group are in
+service, and with which capacities. A *removal* takes one machine out of the system, to find its capacity credit. States
+that together are less probable than `negligible` may be left out. `Method` describes the members that are overridden.
 """
 
 from __future__ import annotations
@@ -98,6 +102,7 @@ class ConvolutionMethod(Method):
         """Return `eens_caused_mwh` for these groups, from the tables of the other machines."""
         if groups and self._effort_of_tables(len(groups), math.log2(len(groups)) + 1) > 3 * MAX_EFFORT:
             raise TooLarge("The EENS that each machine causes would take minutes to find.")
+        # The system has no overhauls here, so it has one period and one load duration curve.
         plant, (load,) = self.plant, self.system.load_durations
         # Each term is weighted by the probability of the machine's outage, so what is negligible is smaller by as much.
         rarest = min((each for own in self.machine_probabilities for each in own if each), default=0.0)

@@ -55,6 +55,7 @@ class FullChainMethod(Method):
         return (self._distribution(configuration, frequencies, negligible) for configuration in configurations)
 
     def eens_caused_mwh(self, indices: LoadIndices) -> list[float]:
+        # The system has no overhauls here, so it has one period and one load duration curve.
         plant, states, (load,) = self.plant, self.plant.states, self.system.load_durations
         not_served_mwh, ratings_mw = load.energy_above(plant.state_capacity_mw), plant.ratings_in_mw(plant.ratings)
         caused = []

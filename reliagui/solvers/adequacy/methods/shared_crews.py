@@ -9,6 +9,12 @@ machines' independent probabilities and of
 So the capacity is convolved separately for each k, and W is applied last. Each k keeps its distribution *given* k, with
 the logarithm of its weight beside it, since W can pass the range of a float. A repair from k failed is slowed by
 W(k − 1)/W(k), so its flow is counted with k − 1.
+
+A *level* is a capacity in whole increments, and a `Rating` is the pair of levels (running, derated) of one machine. The
+*rows* of a distribution are an array of shape (rows, levels). Row 0 is `PROBABILITY`. With frequencies, rows 1 and 2
+are the *flows* `NET_FALL` and `DEPARTURE` of `capacity_table`. For example, (5, [[0.1, 0, 0.9]]) in `by_failed` gives
+level 5 the probability 0.1 and level 7 the probability 0.9. *Log weights* are the logarithms of the probabilities that
+0, 1, 2, … machines are failed, if the machines were independent.
 """
 
 from __future__ import annotations
@@ -35,11 +41,14 @@ from reliagui.solvers.arrays import Floats
 
 
 class SharedCrewsMethod(ConvolutionMethod):
+    """Convolves the capacity for each number failed. `Method` and `ConvolutionMethod` describe the public members."""
+
     name = "shared_crews"
     models = needs = frozenset({Feature.SHARED_CREWS})
 
     @cached_property
     def effort(self) -> float:
+        """The estimated operations for one table: each added machine has a cost for each k and one for each cell."""
         machines = self.fleet.machine_count
         cells = max(_most_cells(self.fleet.groups, ratings) for ratings in self.system.distinct_ratings)
         effort = machines * (1e4 * machines + 4 * cells) if cells <= MAX_CELLS else math.inf
@@ -50,6 +59,7 @@ class SharedCrewsMethod(ConvolutionMethod):
         return _machine_probabilities(self.fleet.groups, np.zeros(1), self._crews)
 
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _SharedCrewSum:
+        """Return the sum of no machines, in which k = 0 and level 0 are certain."""
         margin = max(rating.running for rating in ratings) if frequencies else 0
         values = np.zeros((3 if frequencies else 1, margin + 1))
         values[PROBABILITY, margin] = 1
@@ -110,12 +120,15 @@ class _SharedCrewSum:
         Afterwards k are failed if k were before and the new machine works, or if k − 1 were and it is failed.
         """
         group, rating, rows = self.groups[index], self.ratings[index], len(self.by_failed[0][1])
+        # The shape is (rows, 3). The second axis is the machine's state: running, derated or failed.
         machine = machine_rows(group, rating, np.array(group.independent_probabilities()), rows > 1)
         log_weights = _with_machine(self.log_weights, group)[: self.most_failed + 1]
         # The factors on the old distributions for k and for k − 1.
         from_same = np.exp(self.log_weights - log_weights[: len(self.log_weights)]).tolist()
         ratios = np.exp(self.log_weights[: len(log_weights) - 1] - log_weights[1:])
         from_fewer = (ratios * machine[PROBABILITY, FAILED]).tolist()
+        # For running and for derated: the level that the machine adds, and the matrix that combines its rows with
+        # those of an old distribution.
         working = [
             (level, product_rule(machine[:, state]))
             for state, level in enumerate(rating)
@@ -135,6 +148,7 @@ class _SharedCrewSum:
                 total[:, start - low : start - low + term.shape[1]] += term
             if rows > 1 and failed < len(from_same):
                 # The new machine's failure and its repair are counted with the number that was failed before.
+                # `[1:]` is the two rows of flows. `first` and `values` are still those of the old distribution for k.
                 flows = machine[1:, FAILED, None] * (from_same[failed] * values[PROBABILITY, self.margin :])
                 total[1:, first + self.margin - low : first + values.shape[1] - low] += flows
             by_failed.append((low, total))
@@ -142,7 +156,7 @@ class _SharedCrewSum:
 
 
 def _most_cells(groups: Sequence[MachineGroup], ratings: Sequence[Rating]) -> int:
-    """Return an upper bound on the pairs of a number failed and a level of capacity."""
+    """Return an upper bound on the number of cells. A cell is a pair of a number failed and a level of capacity."""
     machines = [(group, rating) for group, rating in zip(groups, ratings, strict=True) for _ in range(group.count)]
     highest = sorted((rating.running for _, rating in machines), reverse=True)
     lowest = sorted(rating.derated if group.derating_rate else rating.running for group, rating in machines)
@@ -165,6 +179,7 @@ def _machine_probabilities(groups: Sequence[MachineGroup], others: Floats, crews
     (group,) = groups
     others = _with_groups(others, [replace(group, count=group.count - 1)])
     slowdown = _probabilities_of_number_failed(others, crews) @ np.maximum(1, np.arange(1, len(others) + 1) / crews)
+    # Of the states (running, derated, failed), waiting for a crew lengthens only the last.
     weights = np.array(group.independent_probabilities()) * (1, 1, slowdown)
     return [MachineProbabilities(*(weights / weights.sum()).tolist())]
 

@@ -1,7 +1,12 @@
 """Draws of a test plan. The plan is made once, at the medians, and each draw is judged under that plan.
 
-Rows, options, choices and the frontier are defined in `analysis`. "Today" means under the intervals in use. An array of
-faults has two rows: those that are left to the back-up, and those that both protections miss.
+A *row* is an entry of `study.lines`, and stands for `count` like lines. An *option* is an index into `study.intervals`,
+and a *choice* gives each line its option. A *group* is (row, option, number of lines). The *frontier* is the series of
+best plans for rising budgets. "Today" means under the intervals in use.
+
+In the fast path, `example` is the ordinary result of one draw, and `draws.at(location, value)` is an input in each
+draw, or `value` repeated if the input is certain. An array of faults there has the shape (2, draws): [0] is the faults
+that are left to the back-up, and [1] those that both protections miss.
 """
 
 from collections.abc import Collection, Hashable, Mapping
@@ -232,6 +237,8 @@ def _years_between_misses(result: PlanResult) -> float:
 
 def frontier_in_draw(base: PlanResult, most_tests: float, drawn: PlanResult) -> tuple[Floats, Floats]:
     """Return the yearly tests of the plans on the frontier of `base`, up to `most_tests`, and their costs in a draw."""
+    # The frontier starts at `lightest`, the choice with the fewest tests. Step i then moves the line `items[i]` from
+    # the option `sources[i]` to the option `targets[i]`. `costs` is indexed by row and option.
     steps, tests = base.allocation.steps, base.frontier[0]
     rows, costs = base.rows[steps.items], drawn.costs_at(drawn.importances)
     saved = costs[rows, steps.sources] - costs[rows, steps.targets]

@@ -1,7 +1,11 @@
 """What a test plan means, in sentences: its verdict, its findings and its assumptions.
 
-"Today" means under the intervals in use. A missed fault is one that both protections miss. Options, choices and the
-frontier are defined in `analysis`.
+"Today" means under the intervals in use. A missed fault is one that both protections miss.
+
+An *option* is an index into `study.intervals`, in which the longest interval comes first. `result.choice` has the
+option of each line. `result.longest_permitted` has, for each row of lines, the option of the longest interval within
+its limit, so it is 0 where no limit excludes an interval. The *frontier* is the series of best plans for rising
+budgets, and `allocation.cheapest` is the best choice without a budget. A result `is_short` if no plan fits the budget.
 """
 
 import math
@@ -227,6 +231,7 @@ def _larger_budget(result: PlanResult) -> Iterator[Note]:
         next_plan_tests = frontier_tests[
             np.searchsorted(frontier_tests, study.budget * (1 + 1e-9), side="right").clip(max=len(frontier_tests) - 1)
         ]
+        # The factors next to 1, above and below, keep round-off from choosing the present plan or adding a test.
         larger = math.ceil(max(min(_LARGER_BUDGET * study.budget, frontier_tests[-1]), next_plan_tests) * (1 - 1e-12))
         cost = result.best_within(larger).cost_per_yr
         if gain := change(result.cost_per_yr, cost, "lower", "higher"):
