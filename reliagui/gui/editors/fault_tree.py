@@ -1,4 +1,9 @@
-"""The editor of a fault tree, in the Automation tab."""
+"""The editor of a fault tree, in the Automation tab.
+
+`LogicEditor` provides the `canvas` with the diagram, the `commands`, and the `tables` under it, with the table of
+events already in place. Its terms also serve block diagrams: here a *part* or *leaf* is an event, and a *branch* is a
+gate. An `Outline` is a view of the typed case that finds these by name. A *folded* gate is drawn without its inputs.
+"""
 
 from collections.abc import Collection, Mapping
 from functools import partial
@@ -21,8 +26,16 @@ from reliagui.studies.logic.inputs.outline import TREE, Outline
 class FaultTreeEditor(LogicEditor):
     """Adds the tables of gates and common causes to the shared editor, and folds gates if the tree is too wide."""
 
-    words, laws, kinds, leaf_stem = TREE, EVENT_LAWS, KINDS, "E1"
+    words = TREE
+    """The keys of the case's tables of events and of gates."""
+    laws = EVENT_LAWS
+    """The failure laws that an event can have."""
+    kinds = KINDS
+    """The label of each kind of gate, by its key."""
+    leaf_stem = "E1"
+    """The name of the first new event. Later events count on from it."""
     reuse_ways = (("under", "under the selected gate"), ("instead", "in place of the selection"))
+    """The places that the Reuse dialog offers, as (key, label)."""
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -35,7 +48,8 @@ class FaultTreeEditor(LogicEditor):
             KindSpecificColumn(gates.column("needed", weight=3), "vote"),
         ]
         gate_grid = ContentWidthGrid(case, gates, columns, buttons=False)
-        functions = row(*inline(case, "functions", None), margin=2)
+        functions = row(*inline(case, "functions", width=None), margin=2)
+        # The title of the tab warns of a problem in the gates, and `also` of one in the functions.
         self.tables.add_table("Gates", "gates", panel(column(gate_grid, functions, spacing=0)), also="functions")
         causes = GridRows(case.kind, "common_causes", stem="Common cause")
         columns = [
@@ -50,21 +64,31 @@ class FaultTreeEditor(LogicEditor):
         adding_actions = [
             add(
                 "+ Event",
-                "add event",
-                partial(operations.with_part, way="under"),
-                "Ctrl+Down",
-                "Add an event at the selection",
+                undo_text="add event",
+                edit=partial(operations.with_part, way="under"),
+                keys="Ctrl+Down",
+                help_text="Add an event at the selection",
             ),
-            add("+ Gate", "add gate", operations.with_gate, "Ctrl+G", "Add a gate under the selected gate"),
+            add(
+                "+ Gate",
+                undo_text="add gate",
+                edit=operations.with_gate,
+                keys="Ctrl+G",
+                help_text="Add a gate under the selected gate",
+            ),
         ]
         fields = (widget for key in ("mission_time", "target", "demand_rate") for widget in inline(case, key))
+        # `arrange` lays out the whole editor, so it must come last.
         self.arrange(row(*fields, None), adding_actions)
 
     def draw(self, outline: Outline, root: str, faults: Mapping[str, str], folded: Collection[str]) -> Diagram:
+        """Return the tree from the gate `root` down. `faults` has a message for each name with an input problem."""
         return fault_tree(outline, root, self.case.annotations, faults, folded)
 
     def drop_at(self, point: Point) -> Drop | None:
+        """Return where the selection would land if it were dropped at this point of the diagram."""
         return drop_on_tree(self.outline, self.canvas.diagram, point)
 
     def too_wide(self, outline: Outline, root: str, width: float) -> set[str]:
+        """Return the names of the gates to fold, so that the tree fits in this width."""
         return gates_to_fold(outline, root, width)

@@ -11,7 +11,11 @@ from reliagui.report.palette import LIGHT, ORANGE, SKY
 
 
 def write_gantt(book: Any, sheet: Any, gantt: Gantt, put: Callable[..., None], heading: Any) -> None:
-    """Fill a sheet with the chart. `put` is `Writer._put`, and `heading` is the cell format of the weeks."""
+    """Fill a sheet with the chart. `book` and `sheet` are XlsxWriter's, and `heading` is the cell format of the weeks.
+
+    `put(sheet, row, column, cell, style, look)` writes one cell, and never takes text for a formula. `look` is its cell
+    format. Column 0 has the names, so week n, counted from 1, is in column n.
+    """
     bar_formats = {
         is_pinned: book.add_format({"bg_color": LIGHT.tone(tone), "font_size": 8, "align": "center"})
         for is_pinned, tone in ((False, SKY), (True, ORANGE))
@@ -37,6 +41,8 @@ def insert_gantt(sheet: Any, row: int, gantt: Gantt, inches_wide: float) -> floa
     """Insert the chart as a picture, and return its height in inches."""
     from reliagui.report.charts.gantt_figure import gantt_image, least_height
 
+    # At a width of 11 inches, the height is 2 inches plus one for every 60 points that the chart needs, and at most 12.
+    # Another width keeps that shape.
     inches = (inches_wide, min(12, 2 + least_height(gantt) / 60) * inches_wide / 11)
     image = gantt_image(gantt, "png", inches, dpi=130)
     sheet.insert_image(row, 0, "year.png", {"image_data": io.BytesIO(image), "description": gantt.title})

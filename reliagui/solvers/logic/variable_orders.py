@@ -1,5 +1,12 @@
 """Heuristic orders for the variables of a decision diagram. Its size depends on the order, and no rule is always best.
 
+Nodes are known by their numbers. A *variable* is an event or a *module*, which is a gate that shares no event with
+anything outside it. A node with a `plan` is a whole network, whose plan depends on the order of its inputs. The
+structure's `networks` are those of them that are modules and have a ready diagram, so they are not built as gates.
+
+`structure.walk(rank)` is a depth-first search that enters the inputs of a gate by rising `rank`. It returns the
+variables in the order that it meets them, and the gates in postorder (each after its inputs).
+
 A module's own variables always come right after the variable that stands for it. The support of a node is the set of
 variables under it. Such sets are integers with one bit for each variable, so −1 is the set of all of them.
 
@@ -32,10 +39,10 @@ class VariableOrders:
 
     def __iter__(self) -> Iterator[list[int]]:
         """Yield each distinct order, computing it only when it is asked for."""
-        given = []
+        earlier_orders = []
         for order in self._candidates():
-            if order not in given:
-                given.append(order)
+            if order not in earlier_orders:
+                earlier_orders.append(order)
                 yield order
 
     @cached_property

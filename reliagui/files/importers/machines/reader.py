@@ -1,4 +1,10 @@
-"""The importer for a list of machines."""
+"""The importer for a list of machines.
+
+`RowsReader` does the reading, and calls the methods here in this order: `refine_columns`, `after_answered_columns`,
+`heading_unit`, `missing_inputs`, `doubtful_counts`, `check_length` and `parser`; then `is_summary` and `reason_to_drop`
+for the rows; and last `review_values`. A *key* says what a column holds, such as "capacity". `reading.values` are the
+machines that have been taken, as typed.
+"""
 
 import math
 import re
@@ -38,6 +44,7 @@ class _MachinesReader(RowsReader):
         columns.refine(self.table)
 
     def after_answered_columns(self) -> None:
+        """Stop using the recognised outage columns that a column named by the user makes redundant."""
         columns.yield_to_named(self.table)
 
     def heading_unit(self, column: int) -> str:
@@ -54,6 +61,7 @@ class _MachinesReader(RowsReader):
         return missing
 
     def doubtful_counts(self) -> list[int]:
+        """Return the columns of which the user has to say whether they hold the number of machines."""
         return super().doubtful_counts() if self.table.has("count") else columns.possible_counts(self.table)
 
     def check_length(self) -> None:
@@ -64,6 +72,7 @@ class _MachinesReader(RowsReader):
         return MachineParser(self.table, self.specs)
 
     def is_summary(self, row: Row, first_text: str, is_complete: bool) -> bool:
+        """Return whether a row that begins with a word such as "Total" is a sum. If so, a new subtotal starts."""
         if is_summary := super().is_summary(row, first_text, is_complete):
             self._subtotal_mw = 0
         return is_summary
@@ -86,6 +95,7 @@ class _MachinesReader(RowsReader):
         return ""
 
     def review_values(self) -> None:
+        """Number the repeated names, and add the notes on the machines and on the columns."""
         machines = self.reading.values
         repeated = _number_repeated_names(machines)
         perfect = [machine["name"] for machine in machines if machine.get("failure") == 0]
@@ -114,6 +124,7 @@ def _number_repeated_names(machines: Sequence[AsTyped]) -> list[str]:
 
 
 def _evidence(book: Book, answers: Answers) -> Evidence:
+    """Return how strongly the file and the user's answers show that this is a list of machines."""
     if any(key in OUTAGE_KEYS for key, _ in answers.named_columns):
         return Evidence.NAMED_COLUMN
     return Evidence.HEADINGS if any(map(_has_machines, allowed_sheets(book, answers))) else Evidence.NONE
@@ -121,11 +132,12 @@ def _evidence(book: Book, answers: Answers) -> Evidence:
 
 def _has_machines(sheet: Sheet) -> bool:
     """Return whether a sheet has numbers under a heading for the capacity and under one for the outages."""
-    found = find_heading_row(sheet, COLUMNS)
-    rows = sheet.rows[found.number : found.number + HEADING_ROWS]
+    heading_row = find_heading_row(sheet, COLUMNS)
+    # Its number counts from 1, so it is also the index of the first row under it.
+    rows = sheet.rows[heading_row.number : heading_row.number + HEADING_ROWS]
     keys = {
         key
-        for key, key_columns in found.columns.items()
+        for key, key_columns in heading_row.columns.items()
         if any(looks_numeric(cell_at(row, c)) for c in key_columns for row in rows)
     }
     return "capacity" in keys and bool(keys & {"failure", "forced_outage_rate"})

@@ -1,4 +1,7 @@
-"""The controls that find a part or a branch by its name: the Find box and the Reuse dialog."""
+"""The controls that find a part or a branch by its name: the Find box and the Reuse dialog.
+
+A *part* is a component or a basic event, and a *branch* is a group or a gate.
+"""
 
 from collections.abc import Sequence
 
@@ -37,6 +40,7 @@ class NameFinder:
             line.setPlaceholderText("Find…")
 
     def offer(self, names: list[str]) -> None:
+        """List these names. If they are unchanged, the box is left alone, so that it keeps its text."""
         if names != self._names:
             self._names = names
             self.box.clear()
@@ -44,6 +48,7 @@ class NameFinder:
             self.box.setCurrentIndex(-1)
 
     def start(self) -> None:
+        """Begin a search: move the focus to the box, and empty its text."""
         self.box.setFocus()
         self.box.clearEditText()
 
@@ -52,6 +57,10 @@ class ReuseDialog(FormDialog):
     """Asks which existing part or branch to use in one more place, and where to put it."""
 
     def __init__(self, parent: QWidget, names: Sequence[str], ways: Sequence[tuple[str, str]]) -> None:
+        """`ways` are the places to choose from, as (key, label), such as ("instead", "in place of the selection").
+
+        The first is the default. The caller reads the answers from the combo boxes `name` and `way`.
+        """
         super().__init__(parent, "Reuse", "It stays one and the same thing, however many places it is drawn in.")
         self._names = names
         self.name, self.way = name_combo_box(names), Picker("Where")
@@ -60,5 +69,6 @@ class ReuseDialog(FormDialog):
         self.form.addRow("Where", self.way)
 
     def check(self) -> None:
+        """Refuse a name that is not in the list. `FormDialog` calls this before it accepts."""
         if self.name.currentText() not in self._names:
             raise Refusal(f"There is nothing named {quoted(self.name.currentText())}.")

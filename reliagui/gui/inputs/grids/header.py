@@ -1,4 +1,9 @@
-"""The column headings of an input table with their unit selectors, and the bar that offers to correct a unit."""
+"""The column headings of an input table with their unit selectors, and the bar that offers to correct a unit.
+
+A `position` is the index of a column, and a `number` is the index of a row, both from 0. An `item` is a column of the
+model: `units` are those that it offers, and `unit` is the one in its heading, which a *bare* number (one that is typed
+without a unit) takes.
+"""
 
 from functools import partial
 
@@ -120,6 +125,7 @@ class UnitChangeBar(QWidget):
     def _offer_new_unit(self, position: int, before: str) -> None:
         """Offer to give the heading's new unit to the values that are in its previous unit, `before`."""
         model, item = self._model, self._model.columns[position]
+        # `parts` is (numbers, unit). Only the numbers are written back, so that they take the unit in the heading.
         cells = [
             (number, position, parts[0])
             for number, values in enumerate(model.rows)
@@ -135,14 +141,19 @@ class UnitChangeBar(QWidget):
             self._show(cells, f"&Replace the unit of {counted(len(cells), 'value')}", help_text)
 
     def _offer_old_units(self, cells: list[tuple[int, int, str]]) -> None:
-        """Offer to give bare numbers the units of the values that they replaced. See `GridModel.units_replaced`."""
-        number, position, meant = cells[0]
+        """Offer to give bare numbers the units of the values that they replaced.
+
+        Each cell is (row, column, the new number with the old unit), such as (0, 2, "5 /yr").
+        """
+        number, position, text_in_old_unit = cells[0]
         item = self._model.columns[position]
         if len(cells) == 1:
-            stored, old_unit = item.text(self._model.row_at(number)), meant.rpartition(" ")[2]
+            stored, old_unit = item.text(self._model.row_at(number)), text_in_old_unit.rpartition(" ")[2]
             message = f"Row {number + 1}, {item.label}: the value is now {stored}. Its unit was {old_unit} before."
             self.message.say(message, "warning")
-            self._show(cells, f"&Use {meant}", "Keep the number, and give it the unit that the cell had before.")
+            self._show(
+                cells, f"&Use {text_in_old_unit}", "Keep the number, and give it the unit that the cell had before."
+            )
         else:
             message = f"{len(cells)} numbers took the unit in their heading. Their cells had other units before."
             self.message.say(message, "warning")

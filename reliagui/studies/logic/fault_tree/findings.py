@@ -34,6 +34,7 @@ def _conclusions(result: FaultTreeResult) -> Iterator[Note]:
         yield Note("The top event cannot occur.", key="cannot_fail")
     elif result.single_points is not None:
         yield single_points(result)
+    # From here on `single_points` is None, which means that the top occurs without any further failure.
     elif result.model.structure.has_negation(result.top):
         yield Note("The top event occurs even while everything works that can.", key="occurs_without_failures")
     else:
@@ -42,11 +43,13 @@ def _conclusions(result: FaultTreeResult) -> Iterator[Note]:
 
 
 def _unused_events(result: FaultTreeResult) -> Iterator[Note]:
+    """Yield a warning for the events that are under no gate and have no other effect on the results."""
     study = result.study
     # A member that is under no gate still counts in the size of its group, except in the beta model of like members.
-    counted = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
-    counted += [part.name for part in result.maintenance.in_effect]
-    in_effect = {study.top, *study.functions, *counted, *result.outline.uses}
+    counted_events = [name for cause in study.common_causes if cause.model != "beta" for name in cause.members]
+    counted_events += [part.name for part in result.maintenance.in_effect]  # The events that affect the top.
+    gate_inputs = result.outline.uses.keys()
+    in_effect = {study.top, *study.functions, *counted_events, *gate_inputs}
     if unused := [event.name for event in study.events if event.name not in in_effect]:
         text = f"Under no gate, and so without effect: {listed(unused)}. Reuse puts an event under a gate."
         yield Note(text, warning=True, key="unused_parts", values={"names": unused})

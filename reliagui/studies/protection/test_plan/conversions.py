@@ -11,19 +11,20 @@ from reliagui.studies.protection.test_plan.inputs import PROTECTION_KEYS, SIDES
 def single_line(result: PlanResult, row: int) -> AsTyped:
     """Return a test-interval case, as typed, for one row of the register.
 
-    Its interval in use is the row's shortest planned interval, so its figures in use are those of the plan.
+    Its interval in use is the row's shortest planned interval, so its figures in use are those of the plan. (A row
+    can stand for several like lines, and `intervals_by_row` lists their intervals with the shortest first.)
     """
     study = result.study
-    line, typed = study.lines[row], study.typed["lines"][row]
-    types = {relay["name"]: relay for relay in study.typed["relays"]}
+    line, typed_line = study.lines[row], study.typed["lines"][row]
+    relay_types = {relay["name"]: relay for relay in study.typed["relays"]}
     case: AsTyped = {
         "name": f"{line.name}, as planned",
         "notes": (
             "The interval in use is the planned one, and the costs are the plan's weights times the line's importance. "
             "The recommendation here knows nothing of the fleet's budget."
         ),
-        **MY_LINE,
-        "line_faults": typed["line_faults"],
+        **MY_LINE,  # The settings for a real line: a calendar schedule and the extended model.
+        "line_faults": typed_line["line_faults"],
         "interval": _interval_text(result.intervals_by_row[row][0]),
         "common_cause": NO_COMMON_CAUSE | study.typed.get("common_cause", {}),
         "costs": {
@@ -32,10 +33,12 @@ def single_line(result: PlanResult, row: int) -> AsTyped:
             "both_miss": line.importance * study.costs.both_miss,
         },
     }
-    for side in SIDES:
-        case[side] = {key: value for key, value in types[typed[side]].items() if key in PROTECTION_KEYS}
+    for side in SIDES:  # The line names a relay type under "primary" and under "backup".
+        case[side] = {key: value for key, value in relay_types[typed_line[side]].items() if key in PROTECTION_KEYS}
     if limit := study.limit_of(line):
-        case["longest_interval"] = (types[limit.relay] if limit.relay else typed)["longest_interval"]
+        # The strictest limit is set by one of the line's relay types or, if `relay` is empty, by the line itself.
+        row_with_limit = relay_types[limit.relay] if limit.relay else typed_line
+        case["longest_interval"] = row_with_limit["longest_interval"]
     return case
 
 

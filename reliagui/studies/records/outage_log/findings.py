@@ -1,4 +1,9 @@
-"""The verdict, the findings and the assumptions of an outage log."""
+"""The verdict, the findings and the assumptions of an outage log.
+
+`result.pooled` has the indices of all units together. A *gap* is a suspiciously long time without any event, of one
+unit or of the whole log. A `trend` is Laplace's statistic, which is positive if failures come faster as time goes on.
+Beyond ±`TREND_LIMIT` it is significant at the 5 % level.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
@@ -108,6 +113,7 @@ def _bounds_overlap(other: UnitIndices, worst: UnitIndices) -> bool:
 def events_without_end(result: OutageLogResult) -> Iterator[Note]:
     """Yield a warning for open events that later events of their unit fall within. They are most likely over."""
     events = result.study.events
+    # In an overlap, `other_row` is the row of the earlier event that is still going on.
     covering = {check.other_row for check in result.checks if check.irregularity is Irregularity.OVERLAP}
     if rows := sorted(row for row in covering if row is not None and events[row].end is None):
         places = listed_as("row", [f"{whole(row + 1)} ({events[row].unit})" for row in rows], 4)
@@ -181,6 +187,7 @@ def _trends(result: OutageLogResult) -> Iterator[Note]:
         pooled = trend_outside(result.gaps, list(result.records.values()))
     if rising := [name for name, trend in trends.items() if trend > TREND_LIMIT]:
         text = f"Failures are coming faster on {listed(rising)}, so the average of the period understates today's rate."
+        # With this many units, at least a quarter of a false alarm is expected, so chance is worth a mention.
         if len(trends) >= _UNITS_PER_FALSE_TREND / 4:
             text += f" One steady unit in {_UNITS_PER_FALSE_TREND} shows this by chance."
         yield Note(text, warning=True, key="rising_trend", values={"names": rising})
