@@ -1,6 +1,14 @@
 """The importer for a table of lives: the ages of failures and survivors, or the dates that give those ages.
 
 An item's outcome is "failed" or "survived". Its word is what the table writes for that, such as "F" or "running".
+
+For example, the headings "Age (yr), Status" and the rows "12, F" and "20, running" give the items
+{"age": "12 yr", "failed": True} and {"age": "20 yr"}.
+
+A *key* is the first argument of a `record_column`, such as "age". After it come a label, and regular expressions for
+the heading without its spaces, the most specific first. A row `number` is that in the sheet, from 1. A key without a
+column has an empty cell in every row. `table.reading` collects the items, notes, questions and problems.
+`table.complain` records a problem with one cell and returns, so the row still becomes an item.
 """
 
 import re
@@ -76,7 +84,7 @@ _YEAR = re.compile(r"(19|20)\d\d")
 
 
 def read_lives(book: Book, answers: Answers) -> Reading:
-    """Return the items as its values."""
+    """Read a table of lives. The `values` of the returned `Reading` are the items, in the form of the study file."""
     table = RecordTable(book, answers, COLUMNS)
     table.settle_columns(_recognise_columns(table))
     key = "age" if table.has("age") else "installed"
@@ -118,6 +126,7 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
     )
     outcomes_of_dates = {FAILURE_DATE: "failed", STILL_IN: "survived"}
     if table.has("failed_on"):
+        # Failures have their own column of dates, so an item that has only a date of removal did not fail.
         outcomes_of_dates[REMOVED] = "survived"
 
     def word_of(number: int) -> str:
@@ -128,6 +137,7 @@ def _outcomes(table: RecordTable) -> dict[int, str]:
         return STILL_IN if table.is_empty(number, "removed") else REMOVED
 
     def usual_outcome(word: str) -> str:
+        """Return the outcome that a word means unless the user says otherwise, or "" if the user must be asked."""
         if word in outcomes_of_dates:
             return outcomes_of_dates[word]
         text = words(word)
@@ -198,7 +208,8 @@ def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, 
 
     An item that failed after that date is changed to a survivor in `outcomes`.
 
-    Times are in seconds since 1970, and UNREAD < ABSENT < every real time.
+    Times are in seconds since 1970. ABSENT stands for an empty cell, and UNREAD for one that is not a date.
+    UNREAD < ABSENT < every real time.
     """
     reading, dates = table.reading, DateColumns(table, {key: _date_cells(table, key) for key in _DATES})
     times = {key: dict(zip(table.row_numbers, dates.seconds(key).tolist(), strict=True)) for key in _DATES}
@@ -235,6 +246,7 @@ def _ages_from_dates(table: RecordTable, outcomes: dict[int, str]) -> dict[int, 
 
 
 def _evidence(book: Book, answers: Answers) -> Evidence:
+    """Return what shows that a file of unknown kind is a table of lives: the user's answers, or its headings."""
     if any(key in ("age", "installed") for key, _ in answers.named_columns):
         return Evidence.NAMED_COLUMN
     return Evidence.HEADINGS if any(map(_has_headings_of_lives, allowed_sheets(book, answers))) else Evidence.NONE

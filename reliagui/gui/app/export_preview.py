@@ -72,7 +72,10 @@ class Preview(QWidget):
         self._start(work)
 
     def _start(self, work: Work) -> None:
-        """Run `work` in the background. Progress is shown until the first result arrives or the job ends."""
+        """Run `work` in the background. Progress is shown until the first result arrives or the job ends.
+
+        `work` must not touch a widget. It yields functions, which the runner calls on the GUI thread.
+        """
         self.status.say("Working…")
         self.runner.start(Job(work, self._ended))
         self._progress_timer.start()

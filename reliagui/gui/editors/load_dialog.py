@@ -38,6 +38,12 @@ def ask_load(parent: QWidget, source: Source, quiet: bool) -> AsTyped | None:
 
 
 class LoadDialog(ImportDialog):
+    """The import dialog with a chart. `_middle`, `_show`, `_summary` and `_notes` override methods of the base class.
+
+    `_middle` builds the questions and the preview, and `_show` fills the dialog from the present `reading`.
+    `reading.series` is None while the table gives no load, and `reading.taken` says in words which columns were used.
+    """
+
     reading: LoadReading
 
     def __init__(self, parent: QWidget, source: Source, book: Book, reading: LoadReading) -> None:
@@ -87,6 +93,7 @@ def load_chart(series: LoadSeries) -> Chart:
     size = count // _DRAWN_STRETCHES + 1
     stretches = np.pad(mw, (0, -count % size), "edge").reshape(-1, size)
     firsts = np.arange(len(stretches)) * size
+    # The first item of a gap is the index of the step after it.
     before_gaps = np.array([after - 1 for after, _ in series.clock.gaps], np.int64)
     # Each stretch keeps its lowest and its highest step, so that no spike is lost.
     extremes = [firsts + stretches.argmin(axis=1), firsts + stretches.argmax(axis=1)]

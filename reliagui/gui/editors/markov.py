@@ -1,4 +1,9 @@
-"""The editor of a Markov model: the state diagram above tables of the states, the transitions and the parameters."""
+"""The editor of a Markov model: the state diagram above tables of the states, the transitions and the parameters.
+
+`raw` is the whole case as it was typed, and a `row` is the dict of one row of a table. The classes of rows and columns
+override methods of `GridRows` and `GridColumn`, which the `Grid` calls. They return changed copies.
+A *key* of a row names its shape in the diagram: a state's name, a `transition_key`, or "" if there is no shape.
+"""
 
 from collections.abc import Collection, Sequence
 from itertools import count
@@ -25,6 +30,7 @@ from reliagui.studies.markov.inputs import PARAMETERS, RATE, rate_in, times_as_r
 
 _TITLES = {"states": "States", "transitions": "Transitions", "parameters": "Parameters"}
 """The title of each table, by its key in the study file."""
+_STATE_NAME_COLUMN, _TRANSITION_RATE_COLUMN = 0, 2
 
 
 class _StateRows(GridRows):
@@ -48,6 +54,7 @@ class _ParameterRows(GridRows):
     """The parameters as rows. The file holds them as one mapping, in which a name cannot be empty or repeat."""
 
     def get(self, raw: AsTyped) -> list[AsTyped]:
+        """Return the mapping as rows: {"mu": "2 /d"} gives [{"name": "mu", "value": "2 /d"}]. `put` is the inverse."""
         return [
             {"name": name, **({} if value == "" else {"value": value})}
             for name, value in raw.get("parameters", {}).items()
@@ -75,6 +82,7 @@ class _ParameterRows(GridRows):
         return editing.units_in_rates(raw)
 
     def free_name(self, wanted: str, taken: Collection[str]) -> tuple[str, str]:
+        """Return the nearest name that a parameter can have, and the reason to give if that is not `wanted`."""
         reason = "is already in use" if wanted in taken else "cannot stand in a formula"
         return editing.parameter_name(wanted, taken), reason
 
@@ -82,6 +90,10 @@ class _ParameterRows(GridRows):
         return ""
 
     def locate(self, raw: AsTyped, location: Location) -> tuple[int, Location] | None:
+        """Return the row number and the column's keys for a problem at ("parameters", name), and else None.
+
+        The problem is shown at the name if that is no identifier, and otherwise at the value.
+        """
         names = list(raw.get("parameters", {}))
         if location[:1] == self.location and location[1:] and location[1] in names:
             return names.index(location[1]), ("value" if str(location[1]).isidentifier() else "name",)
@@ -107,6 +119,7 @@ class _RateColumn(GridColumn):
         return super().written(row, text)
 
     def reading(self, row: AsTyped) -> str:
+        """Return the hint for the cell: the rate in another form, or else the value of its formula, or ""."""
         rate = rate_in(self._case.shown, row.get("rate"))
         return super().reading(row) or ("" if rate is None else f"= {number(rate)} /h")
 
@@ -197,9 +210,10 @@ class MarkovEditor(BaseEditor):
             self.tables.setCurrentWidget(self.grids["states" if key in self._state_names() else "transitions"])
 
     def _edit_rate(self, transition: int, typed: str) -> None:
+        """Start to edit the rate of the transition in this row, at the request of the diagram."""
         self.tables.setCurrentWidget(self.grids["transitions"])
-        self.grids["transitions"].begin_editing(transition, 2, typed, self.canvas)
+        self.grids["transitions"].begin_editing(transition, _TRANSITION_RATE_COLUMN, typed, self.canvas)
 
     def _edit_name(self, state: int, typed: str) -> None:
         self.tables.setCurrentWidget(self.grids["states"])
-        self.grids["states"].begin_editing(state, 0, typed, self.canvas)
+        self.grids["states"].begin_editing(state, _STATE_NAME_COLUMN, typed, self.canvas)

@@ -4,6 +4,11 @@ The size of a diagram depends on the order of its variables, and no rule finds a
 several orders are built side by side within small budgets of nodes, and those that have finished the most gates get
 more. Budgets count nodes and never seconds, so the same structure always gives the same diagram.
 
+A *module* is a gate that shares no event with anything outside it, and is one variable in its parents. A node with a
+`plan` is a whole network, whose inputs are its links and whose BDD is ready in `plan.table`. Those networks that are
+modules (`structure.networks`) are not built again: their tables are joined to the finished one. `Node.number` is an
+event's index, or the k of a k-out-of-n vote. A *level* is the position of a variable in the order.
+
 References: R. E. Bryant, "Graph-based algorithms for Boolean function manipulation", IEEE Transactions on Computers
 C-35(8), 1986. A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering and System Safety 40(3),
 1993.
@@ -106,6 +111,7 @@ def _built(structure: Preprocessed, wanted: Sequence[int], events: int) -> Decis
     }
     for plan, levels in networks.values():
         table = table.joined(plan.table, levels)
+    # `event_at` has the event at each level, or -1 for a module. `module_at` has the root of each module, by level.
     event_at = [-1 if node in structure.modules else nodes[node].number for node in attempt.variables]
     module_levels = [*(level_of[node] for node in attempt.module_functions), *networks]
     module_at = dict(sorted(zip(module_levels, table.roots[len(outputs) :], strict=True)))

@@ -1,8 +1,10 @@
 """Minima and crossings of a smooth function of a positive number, searched on a logarithmic scale.
 
-The function takes an array, and a call costs little more for 17 points than for one. So each search narrows a grid in a
-few calls, and ends by interpolation. `scipy.optimize.elementwise` evaluates one point for each call, so it needs three
-to five times as many calls for one function. It also needs SciPy 1.15, and takes 0.4 s to import.
+The function takes an array, and a call costs little more for 17 points than for one. So a search of one function
+narrows a grid in a few calls, and ends by interpolation.
+
+`scipy.optimize.elementwise` evaluates one point for each call, so it needs three to five times as many calls for one
+function. It also needs SciPy 1.15, and takes 0.4 s to import.
 
 A minimum ends at the vertex of the parabola through three points that are h apart in x = log(argument):
 
@@ -22,6 +24,7 @@ Function = Callable[[Floats], Floats]
 _GRID_POINTS = 17
 """The points of each finer grid."""
 _HALVINGS = 4
+"""How often `lowest_of_each` halves its step."""
 _NEIGHBOURS = np.arange(3)[:, None]
 """Added to an index into padded values, it selects the point before, the point itself and the point after."""
 
@@ -29,7 +32,8 @@ _NEIGHBOURS = np.arange(3)[:, None]
 def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
     """Return the argument of the minimum next to the lowest of `values`, which the function has on the `grid`.
 
-    The grid rises in equal ratios. A minimum at one of its ends is returned as exactly that end.
+    The grid rises in equal ratios. A minimum at one of its ends is returned as exactly that end. The values must not be
+    negative, because a tie with the last end is judged by a ratio.
     """
     ends = grid[0], grid[-1]
     best = int(np.argmin(values))
@@ -49,7 +53,10 @@ def refined_minimum(function: Function, grid: Floats, values: Floats) -> float:
 
 
 def crossing(function: Function, level: float, inside: float, outside: float) -> float:
-    """Return the argument at which the function first rises above `level`, on the way from `inside` to `outside`."""
+    """Return the argument at which the function first rises above `level`, on the way from `inside` to `outside`.
+
+    The caller must ensure that f(inside) <= level < f(outside), which is not checked. Either end may be the larger.
+    """
     for _ in range(2):
         grid = np.geomspace(inside, outside, _GRID_POINTS)
         values = function(grid)
@@ -70,7 +77,8 @@ def lowest_of_each(function: Function, first: float, last: float, count: int) ->
         np.array([function(np.full(count, np.exp(log_argument))) for log_argument in grid]),
         np.arange(count),
     )
-    # A valley is a point that is lower than the next. The value at `last` is compared with it only after refining.
+    # A valley is here any point after which the function rises, so `last` is never one.
+    # The value at `last` is compared with it only after refining.
     valleys = np.where(scanned[:-1] < scanned[1:], scanned[:-1], np.inf)
     best, step = np.where(np.isinf(valleys).all(axis=0), len(grid) - 1, valleys.argmin(axis=0)), grid[1] - grid[0]
     # `centres` has the logarithm of each best argument so far. `bracket` has the values one step before it, at it and

@@ -1,4 +1,14 @@
-"""The questions that a load can raise. The step that needs an answer adds the text that makes a question open."""
+"""The questions that the importer of a load can ask the user, such as how to treat gaps.
+
+Each is a `Question(topic, label, flag, options, answer)`. The preview shows it as a control with that label, and the
+command line names its `flag`. The `answer` is the value of the option that holds now. An option with the value None is
+what happens if the user says nothing. The topic names the field of `Answers` that takes the answer.
+
+The questions are built here as optional ones. Code that cannot go on without an answer gives the question a `text`
+that says why, for example by raising `Unanswered(question, text)`. Only then is the question *open*.
+
+`SUM` and `FIRST` are the answers "add them all up" and "keep the first". `LOAD` is the key of a column of load values.
+"""
 
 from collections.abc import Sequence
 
@@ -18,6 +28,7 @@ def sums_all_columns(answers: Answers) -> bool:
 
 
 def which_columns(table: LoadTable, flag: str = "--load-column NAME") -> Question:
+    """Return the question of which columns hold the load. An option is `SUM`, or the position of a column."""
     headings = table.reading.headings
     options = [AnswerOption(c, headings[c] or f"Column {c + 1}", can_combine=True) for c in table.possible_loads]
     answer = SUM if sums_all_columns(table.answers) else _one_or_several(table.columns(LOAD))
@@ -46,6 +57,7 @@ def _one_or_several(values: Sequence[object]) -> object:
 
 
 def repeated_times(answers: Answers, can_sum: bool, flag: str = "--load-rows first") -> Question:
+    """Return the question for rows that have the same time. If both options were answered, the sum holds."""
     options = [AnswerOption(FIRST, "keep the first")]
     if can_sum:
         options.append(AnswerOption(SUM, "sum them"))
@@ -73,6 +85,7 @@ def start_or_end(answers: Answers) -> Question:
 
 
 def step(answers: Answers, example: str = "15min", is_assumed: bool = False) -> Question:
+    """Return the question for the step in hours. `is_assumed` says that the table does not tell its step."""
     options = [AnswerOption(None, "1 h, assumed" if is_assumed else "from the times")]
     options += (AnswerOption(minutes / 60, f"{step_text(minutes / 60)} a row") for minutes in _STEP_MINUTES)
     return Question(Topic.LOAD_STEP, "Step", f"--load-step, such as --load-step {example}", options, answers.load_step)
@@ -86,7 +99,8 @@ def offer_remaining(table: LoadTable) -> None:
     answers, reading = table.answers, table.reading
     if len(table.possible_loads) > 1:
         reading.offer(which_columns(table))
-    simple = (date_order(answers), gaps(answers), outliers(answers), start_or_end(answers))
+    offered_if_answered = (date_order(answers), gaps(answers), outliers(answers), start_or_end(answers))
     reading.offer(
-        *(question for question in simple if question.answer), step(answers, is_assumed=reading.step_is_assumed)
+        *(question for question in offered_if_answered if question.answer),
+        step(answers, is_assumed=reading.step_is_assumed),
     )

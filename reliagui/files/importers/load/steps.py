@@ -1,4 +1,7 @@
-"""The times of the rows of a load, and the step that they show."""
+"""The times of the rows of a load, and the step that they show.
+
+The *step* is the time from one value of the load to the next. Times and lengths are in whole seconds.
+"""
 
 from dataclasses import dataclass
 
@@ -28,7 +31,7 @@ class RowTimes:
     universal: Integers | None = None
     """The same times on a clock without summer time, if the table gives offsets or UTC."""
     second_pass: Flags | None = None
-    """The rows that the table itself puts in the hour that is repeated when summer time ends."""
+    """The rows that the table itself marks as the second occurrence of the hour that repeats when summer time ends."""
     lengths: Integers | None = None
     """The length of each row, if the table gives the ends too."""
     marked_ends: bool = False
@@ -36,7 +39,11 @@ class RowTimes:
 
     @property
     def keys(self) -> Integers:
-        """Numbers that are equal for the rows that the table puts at the same time."""
+        """For each row, a number that is equal for rows at the same instant. It is not always a time in seconds.
+
+        When summer time ends, 02:30 comes twice. Those two rows have the same `local` time, but different keys if the
+        table tells them apart.
+        """
         if self.universal is not None:
             return self.universal
         # Doubling leaves room for a flag, so that the two passes through a repeated hour get different numbers.

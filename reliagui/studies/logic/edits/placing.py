@@ -41,15 +41,19 @@ class Placement(NamedTuple):
     before: bool = False
 
 
-def placed(outline: Outline, names: Sequence[str], target: Placement, joined: str = "") -> Edited:
+def placed(outline: Outline, names: Sequence[str], target: Placement, source_kind: str = "") -> Edited:
     """Put existing parts or branches at the target.
 
-    `joined` is "series" or "parallel" if the blocks come from such a group. They then stay joined in that way, in a
+    `source_kind` is "series" or "parallel" if the blocks come from such a group. They then stay joined that way, in a
     new group if the target joins them in another way. A target whose spot has no name is the top of an empty case.
     """
     spot, way, before = target
-    if len(names) > 1 and joined not in ("", way):
-        group = {"name": editing.fresh_name(f"{joined} 1", outline.taken), "kind": joined, "members": list(names)}
+    if len(names) > 1 and source_kind not in ("", way):
+        group = {
+            "name": editing.fresh_name(f"{source_kind} 1", outline.taken),
+            "kind": source_kind,
+            "members": list(names),
+        }
         outline = outline.of(editing.with_row(outline.raw, outline.words.branches, group))
         names = [str(group["name"])]
     if not spot.name:

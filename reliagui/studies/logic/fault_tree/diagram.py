@@ -4,6 +4,9 @@ A gate is open if its inputs are drawn. It is closed if its row says "collapsed"
 or if it is already open elsewhere. Open gates stand side by side under their parent. Events and closed gates hang in
 columns, to save width. The bus of a gate is the horizontal line under its symbol, from which a drop leads to each
 column and each open gate.
+
+`outline.branches` has the row of each gate, and `outline.uses` counts the uses of each name. `outline.upwards(names)`
+lists those names and everything *below* them. An annotation's `heat` sets how dark its box is shaded.
 """
 
 import math
@@ -94,17 +97,18 @@ def fault_tree(
     outline: Outline,
     root: str = "",
     annotations: Mapping[str, Annotation] | None = None,
-    faults: Mapping[str, str] | None = None,
+    problems: Mapping[str, str] | None = None,
     folded: Collection[str] = (),
 ) -> Diagram:
     """Return the picture from `root`, or from the top, with the `folded` gates closed.
 
-    `faults` has the text of each row's problem, by name.
+    `annotations` has the results to write on the boxes, and `problems` has the text of each problem in the inputs.
+    Both are by the name of the gate or event.
     """
     root = root or outline.top
     if not root:
         return Diagram("Fault tree", [])
-    layout = _Layout(outline, annotations or {}, faults or {})
+    layout = _Layout(outline, annotations or {}, problems or {})
     layout.place(layout.measure(root, folded), 0, 0)
     note = "A double outline marks a repeat."
     if outline.causes:
@@ -115,8 +119,8 @@ def fault_tree(
 class _Layout:
     """Builds one picture in two passes: `measure` finds the widths, and `place` adds the shapes and lines."""
 
-    def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
-        self._outline, self._annotations, self._faults = outline, annotations, faults
+    def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], problems: Mapping[str, str]) -> None:
+        self._outline, self._annotations, self._problems = outline, annotations, problems
         self.shapes: list[Shape] = []
         self.links: list[Connector] = []
 
@@ -195,7 +199,7 @@ class _Layout:
             self._add_box(event, x + _INDENT - 2, top)
             top += event.height + 4
             if event.name in self._outline.cause_of:
-                self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._faults))
+                self.shapes.append(tag_under(self.shapes[-1], self._outline, self._annotations, self._problems))
                 top += TAG_HEIGHT
         self.links.append(Connector([(x, bus), (x, level)]))
 
@@ -225,11 +229,11 @@ class _Layout:
             text, detail = item.text, "\n".join(filter(None, [item.label, result.text or " "]))
         else:
             text, detail = f"{item.text}  {result.text}".rstrip(), item.label
-        lines = [f"{name}: {row['label']}" if row.get("label") else name, self._faults.get(name, ""), result.tooltip]
+        lines = [f"{name}: {row['label']}" if row.get("label") else name, self._problems.get(name, ""), result.tooltip]
         self.shapes.append(
             Shape(
                 "box", x, y, item.width, item.height, text, detail, name, item.place, "\n".join(filter(None, lines)),
                 tone=BLUE if name in outline.branches else None, heat=result.heat, doubled=repeated,
-                faulty=name in self._faults or not row,
+                faulty=name in self._problems or not row,
             )
         )  # fmt: skip

@@ -1,4 +1,12 @@
-"""Report pages for minimal cut sets and path sets."""
+"""Report pages for minimal cut sets and path sets.
+
+A set is a list of the numbers of its events, and `length` is the number of sets that a table lists. `result.leading` is
+the top probability on the report's basis: at the mission time, as a mean over the mission, or in the long run. Its
+`failed` has each event's probability, and its `points` is the number of times over which `mean_of` averages.
+
+Row 0 of the `chances` that `mean_of` passes, and of `result.chances`, is the probability that each event is failed.
+Row 1 is the probability that it works.
+"""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -32,7 +40,7 @@ class _MostProbableSets:
     def __init__(self, sets: MinimalSets, chances: Floats, length: int) -> None:
         self._search: Callable[[], Iterator[list[int]]] = lambda: sets.likeliest(chances, length)
         self._found: list[list[int]] = []
-        self._rest: Iterator[list[int]] = self._search()
+        self._remaining_sets: Iterator[list[int]] = self._search()
         self._lock = threading.Lock()
         self._find(min(length, _FIRST_SETS))
 
@@ -44,10 +52,10 @@ class _MostProbableSets:
         while len(self._found) < count:
             with self._lock:
                 try:
-                    self._found += islice(self._rest, 1)
+                    self._found += islice(self._remaining_sets, 1)
                 except BaseException:
                     # A search that was cancelled cannot go on, so the next reader starts it again.
-                    self._rest = islice(self._search(), len(self._found), None)
+                    self._remaining_sets = islice(self._search(), len(self._found), None)
                     raise
 
 

@@ -83,6 +83,7 @@ def _overhaul_finding(result: StationResult) -> Note | None:
         text = f"Overhauls take {number(taken, 3)} MW off the expected output."
         return Note(text, key="overhauls_take_output", values={"taken_mw": taken})
     without = result.indices_without_overhauls
+    # An `AgainstTarget` is a figure that `number` never rounds to the wrong side of its target.
     before, after = AgainstTarget(without.lole_h / result.years, result.study.lole_target), mean_lole(result)
     if after > before and not are_tied(before, after):
         are_to_blame = not result.meets_target_every_year and result.meets_target_without_overhauls
@@ -103,7 +104,11 @@ def _overhaul_finding(result: StationResult) -> Note | None:
 
 
 def _costliest_machine(result: StationResult) -> Note | None:
-    """Return which rows lose the most output for each machine."""
+    """Return which rows of the table of machines lose the most output for each machine.
+
+    An *entry* of the ranking is one or more rows of identical machines. Only the `longest_waiting` entries can lose the
+    most, so only they are solved.
+    """
     study = result.study
     if len(study.machines) < 2:
         return None
