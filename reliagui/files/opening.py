@@ -1,6 +1,10 @@
 """Opens a study file, a table or an Open-PSA model, for the window, the command line and `reliagui.load`.
 
 The readers of tables and of Open-PSA are imported late, so that the window starts without them.
+
+An *answer* settles how a table is read, such as `--column capacity=Pmax`. An importer returns a *reading*: the values
+and what is wrong with them. `reading.checked()` raises a refusal if anything is wrong. Calling a `TableFile` with an
+encoding returns its cells. Before that, `check_size` tries an excerpt, to refuse a table past its limit quickly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -97,6 +101,7 @@ class Opened:
     path: Path | None = None
     """It is set only for a study file, which can be saved back in place."""
     fingerprint: str = ""
+    """For a study file, the fingerprint of the bytes that were read."""
     with_ranges: "Opened | None" = None
     """For an Open-PSA model with lognormal deviates, the same model with those deviates as ranges."""
 
@@ -179,6 +184,7 @@ def _open_table(path: Path, tables: TableOptions) -> Opened:
     from reliagui.files.tables.table_file import TableFile
 
     file, answers = TableFile(path), tables.for_case
+    # A workbook that this program exported opens with all its cases, unless an answer is meant for a single table.
     wants_one_table = answers.sheet or answers.named_columns or answers.first_date or answers.last_date
 
     def exported_from(book: "Book") -> ExportedCases | None:

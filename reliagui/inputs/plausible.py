@@ -1,6 +1,9 @@
 """The span of values that real plant has. A value outside it is most often a slip of the unit, so it gets a warning.
 
 The spans are wide on purpose: they are this program's judgement of what deserves a second look, not data.
+
+A rate is judged by its mean time, 1 / rate, so `least` limits how *high* a rate may be. For example, 1 failure an hour
+has the mean time 1 h, which is less than the 8 h of `FAILURES.least`. So `FAILURES.doubt(1)` returns its `below` text.
 """
 
 import math
@@ -70,3 +73,4 @@ TEST_INTERVAL = UsualSpan(
 OUTAGE_SHARE = UsualSpan(most=0.5, above="out of service more than half the time")
 CAPACITY = UsualSpan(most=5000, above="more than 5000 MW from one machine")
 LARGE_SHARE = UsualSpan(0.0101, "no more than 1 in 100")
+"""For a share that is usually large. The limit is just above 0.01, so that exactly 1 % gets the warning too."""

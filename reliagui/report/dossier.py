@@ -1,4 +1,16 @@
-"""Decides what goes into an exported document, and in which place. The PDF and the workbooks both read it."""
+"""Decides what goes into an exported document, and in which place. The PDF and the workbooks both read it.
+
+A document is either a short *summary* or the full report. Each case has a `Report`, whose `title` is the name of the
+case and whose `subject` is the title of its kind. A report has pages, and a page has *blocks*, such as tables, charts
+and notes. The `role` of a page is a set of flags that say where its blocks are printed:
+
+- KEY: its first table is in the summary.
+- WHY: its chart explains the verdict, and is preferred for page 1.
+- MIRROR: its chart repeats another one, as its complement or in other units, and is not printed.
+- COMPARISON, TOOL and APPENDIX: it belongs to that section, and not to the results.
+
+A verdict is a `Note`. Its `passed` says whether the target is met, and is None if it judges no target.
+"""
 
 from __future__ import annotations
 
@@ -104,6 +116,7 @@ class Chapter:
     def why(self) -> tuple[Page, Chart | Gantt] | None:
         """The chart that shows why the verdict is what it is, with its page. Failing such a chart, the first."""
         pages = [page for page in self.pages_in(Section.RESULTS) if Role.MIRROR not in page.role]
+        # False sorts first, so the WHY pages are tried before the others.
         for page in sorted(pages, key=lambda page: Role.WHY not in page.role):
             for block in self.blocks(page):
                 if isinstance(block, Chart | Gantt):
@@ -127,8 +140,10 @@ class Chapter:
         """What a summary shows of each tool: its first chart or else its first table, and any ranking."""
         chosen: list[Block] = []
         for page in self.pages_in(Section.TOOLS):
+            # In the order of preference. Only the first block of the first kind that the page has is taken.
             kinds = (Chart, Table, Problem)
             chosen += [block for kind in kinds for block in self.blocks(page) if isinstance(block, kind)][:1]
+            # A ranking is a table that has `rows_in_summary`. It may be the table that was just taken.
             chosen += [block for block in self.blocks(page) if isinstance(block, Table) and block.rows_in_summary]
         return list({id(block): block for block in chosen}.values())
 
@@ -156,6 +171,8 @@ class Dossier:
         chapters = [chapter for chapter in self.chapters if self.comparison_of(chapter) is comparison]
         verdicts = [(quoted(chapter.report.title), chapter.conclusion.verdict) for chapter in chapters]
         judged = [(name, note) for name, note in verdicts if note and note.passed is not None]
+        # Targets are summed up only if there are several cases and each has one. `extremes` is a sentence on where
+        # the leading figure is lowest and highest.
         if len(judged) < max(2, len(verdicts)):
             return comparison.extremes
         passing = [name for name, note in judged if note.passed]
@@ -192,7 +209,7 @@ class Dossier:
             return chart, None
         if not first.why:
             return None
-        picture = first.why[1]
+        _, picture = first.why
         if len(self.chapters) > 1:
             picture = replace(picture, title=f"{first.report.title}: {picture.title}")
         return picture, first

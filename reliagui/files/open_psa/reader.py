@@ -1,4 +1,9 @@
-"""Turns the definitions of an Open-PSA model into one typed fault-tree case."""
+"""Turns the definitions of an Open-PSA model into one typed fault-tree case.
+
+A *definition* is one named element of the XML, such as a gate or a basic event. `definition.refusal(text)` makes an
+error that names it. A *deviate* is a random distribution in an expression. It counts as its mean, unless it is a
+lognormal one that is kept as a range. A *law* is the keys of an event's row that give its probability or its rates.
+"""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
@@ -105,6 +110,7 @@ class _Reader:
         definitions, expressions = self._definitions, self._expressions
         kept = set(self.deviates.kept)
         other_missions = [tree for tree, hours in definitions.mission_hours.items() if hours != self._hours]
+        # Each is the start of a sentence, and the names that end it. Without any name, the sentence is left out.
         notes = (
             (
                 f"Several gates are used by no other; the first, {quoted(tops[0])}, is taken as the top. "
@@ -197,6 +203,7 @@ class _Reader:
             raise gate.refusal(
                 f"min {quoted(least)} of {quoted(tag)} is impossible with at most {min(most, len(members))} arguments"
             )
+        # A "vote" gate means "at least `needed`". So "2 to 3 of 5" becomes "at least 2, and not at least 4".
         if least and most >= len(members):
             return {"kind": "vote", "members": members, "needed": least}
         conditions = [add_helper("vote", members, needed=least)] if least else []

@@ -2,6 +2,7 @@
 
 A *reading* is the result of parsing the table with an importer: the values, the problems and the open questions. The
 user's *answers* to these questions, such as what a column means, give the next reading.
+An *obstacle* of a reading prevents the import. Its `problems` are bad cells, which are imported and marked.
 """
 
 import datetime
@@ -70,9 +71,10 @@ def from_clipboard() -> Source:
     if sheet := exact_sheet():
         return lambda _: Book([sheet], settled_separators="")
     text, mark = QApplication.clipboard().text(), QLocale().decimalPoint()
-    # Copied cells follow this machine's locale. The string is its decimal mark and then its thousands separator.
-    readings = mark + ("." if mark == "," else ",")
-    return lambda _: Book([Sheet("", split_text(text, "\t" if "\t" in text else None)[0])], settled_separators=readings)
+    # Copied cells follow this machine's locale. `settled` is its decimal mark and then its thousands separator.
+    # With ".,", 1.200 is read as 1.2 and 1,200 as 1200, without a question to the user.
+    settled = mark + ("." if mark == "," else ",")
+    return lambda _: Book([Sheet("", split_text(text, "\t" if "\t" in text else None)[0])], settled_separators=settled)
 
 
 def from_chosen_file(parent: QWidget, title: str) -> Source | None:
@@ -120,6 +122,7 @@ class ImportDialog(QDialog):
         """All the answers so far, including those that the table has not yet been read with."""
         self._shown_answers = self._answers
         """The answers that gave the reading in view."""
+        # `_new_encoding` is one that the user has picked and that has not been read yet, or "".
         self._new_encoding, self._is_reading = "", False
         self._column_order: list[int] = []
         """For each column of the preview (a `place`), the index of its column in the sheet (a `position`)."""
@@ -203,7 +206,7 @@ class ImportDialog(QDialog):
                 self._is_reading = False
             if done:
                 (self._book, self.reading), self._shown_answers = done, answers
-            else:
+            else:  # The reading was refused or cancelled, so the new answers are dropped.
                 self._answers = self._shown_answers
             self._show()
 

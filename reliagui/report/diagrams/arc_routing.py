@@ -20,7 +20,9 @@ _POINTS = 41
 _BENDS = (0, 26, -26, 52, -52, 84, -84, 120, -120, 170, -170, 230, -230, 300, -300)
 """The bends that are tried, in order: how far the control point of a curve lies off the straight line, in pixels."""
 _FURTHER_BENDS = tuple(side * bend for bend in (68, 102, 145, 200, 265, 340, 380, 420) for side in (1, -1))
+"""The bends that are tried last, after the detours."""
 _CLEARANCE, _CELL_PIXELS, _DETOURS_TRIED = 5, 4, 3
+"""The pixels that a curve keeps from other nodes, the side of a grid cell, and the detours tried for one arc."""
 _MAX_SHARED = 0.4
 """The share of its grid cells that a line may have in common with another, as crossings and ends cause some."""
 _LANE_PIXELS, _LANES = 3, 8
@@ -28,6 +30,7 @@ _LANE_PIXELS, _LANES = 3, 8
 _TOLL = 40
 """The cost of each earlier detour at a corner, in pixels of length."""
 _OUTWARDS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+"""For each corner k, the direction (x, y) that leads away from its node."""
 
 
 class Router:
@@ -87,6 +90,7 @@ class Router:
                     yield bend, self._curve(source, target, bend), []
 
         yield from curves(_BENDS)
+        # A detour avoids the corners of its own two nodes, and those of the detours that were tried before it.
         closed = [4 * end + corner for end in (source, target) for corner in range(4)]
         for _ in range(_DETOURS_TRIED):
             if corners := self._way_round(source, target, closed):
@@ -132,6 +136,7 @@ class Router:
         lengths, to_target = (
             self._distances_from(self._centres[end], np.delete(self.boxes, end, 0)) for end in (source, target)
         )
+        # For each corner: the cost of the best way to it from the source, and the corner before it, or −1 for none.
         lengths, before = lengths + tolls, np.full(len(tolls), -1)
         while True:
             through = lengths[:, None] + self._corner_distances
@@ -156,6 +161,7 @@ class Router:
                 if not _blocked(moved[None], points[[place - 1, place + 1]], others, 1).any():
                     points[place] = moved
                     break
+        # Move each end from the centre of its node along the line, to just outside the node's box.
         for end, inner, node in ((0, 1, source), (-1, -2, target)):
             half, step = (self.boxes[node, 2:] - self.boxes[node, :2]) / 2 + 0.5, points[inner] - points[end]
             points[end] += step / max(1.0, np.abs(step / half).max())
@@ -181,7 +187,7 @@ def _blocked(starts: _Array, ends: _Array, boxes: _Array, margin: float) -> NDAr
 
 
 def _resampled(points: _Array, count: int, keep_corners: bool = False) -> _Array:
-    """Return `count` points at even distances along a line."""
+    """Return `count` points at even distances along a line. `keep_corners` adds the line's own points."""
     reached = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
     wanted = np.linspace(0, reached[-1], count)
     wanted = np.union1d(wanted, reached) if keep_corners else wanted

@@ -1,4 +1,9 @@
-"""Paints a Diagram with a QPainter, for the window, the PDF and image files alike."""
+"""Paints a Diagram with a QPainter, for the window, the PDF and image files alike.
+
+A *link* here is a `Connector`, a line between shapes. Its `ends` are the keys of those shapes, and selecting one of
+them highlights the link and fades the others. A shape is `faulty` if its input has a problem. Its `heat` is its
+importance from 0 to 1, its `tone` is an index into the palette, and its `detail` is smaller text under its `text`.
+"""
 
 import math
 from collections.abc import Callable, Collection

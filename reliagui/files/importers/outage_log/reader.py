@@ -1,6 +1,15 @@
 """The importer for an outage log.
 
 A `key` is that of a column in `COLUMNS`, a `number` is that of a row in the sheet, and a `unit` is a generating unit.
+A *derating* is an event in which a unit keeps part of its capacity.
+
+A flaw of the table is recorded in the `Reading`, and the reader then goes on:
+
+- `table.complain` records a bad cell. The window can still take the table.
+- `reading.ask` and `reading.refuse` record an *obstacle*, which keeps the table from being taken.
+- `reading.offer` adds a question that the user need not answer.
+
+Each of the first two may name the command-line flag that would remove the flaw, such as "--skip-incomplete".
 """
 
 import re
@@ -40,7 +49,9 @@ from reliagui.studies.records.outage_log.inputs import EVENT_KINDS, MAX_EVENTS, 
 _STILL_OPEN = re.compile(
     r"(still )?(open|out|on-?going|active)|in progress|tb[acd]|[29]999-.*|.*[./][29]999( .*)?", re.I
 )
+"""What logs write as the end of an event that has not ended: a word, or a date in the year 2999 or 9999."""
 _ZONE_NAME = re.compile(r"\s*\([A-Za-z/ ]+\)$")
+"""A time zone in brackets at the end of a period, such as " (CET/CEST)"."""
 _LONGEST_HOURS = 300 * 8760
 _MAX_CAPACITIES_ASKED = 100
 _END_DATES = (AnswerOption(False, "back at its 00:00"), AnswerOption(True, "out all that day"))
@@ -79,6 +90,7 @@ class _EventReader:
 
     def __init__(self, table: RecordTable) -> None:
         self._table, self._reading = table, table.reading
+        # The column "period" holds both the start and the end in one cell.
         self._start_key, self._end_key = ("start", "end") if table.has("start") else ("period", "period")
         self._capacities: dict[str, float | None] = {}
         self._derated_units: dict[str, None] = {}
@@ -263,12 +275,13 @@ class _EventReader:
         amount = table.megawatts(number, key)
         if amount is None and _is_derating(word := table.text(number, "kind")):
             raise Refusal(f"{quoted(word)} is a derating, and needs the MW that stayed available")
+        # An empty cell or 0 MW available is a full outage. 0 MW lost is not: the whole capacity stays available.
         if not amount and (key == "available" or amount is None):
             return 0
         if not capacity or unit in table.answers.capacities:
             self._derated_units[unit] = None
         if not capacity:
-            return 0
+            return 0  # A stand-in, since the table is not taken until the user gives the capacity.
         if (amount := amount or 0) > capacity:
             raise Refusal(f"{plain(amount)} MW is more than the unit's capacity of {plain(capacity)} MW")
         return amount if key == "available" else float(plain(capacity - amount))
@@ -279,6 +292,7 @@ def _int_if_whole(megawatts: float) -> float:
 
 
 def _evidence(book: Book, answers: Answers) -> Evidence:
+    """Return the strongest sign that this table is an outage log, by which its importer is chosen."""
     if any(key in ("start", "end", "duration", "kind", "period") for key, _ in answers.named_columns):
         return Evidence.NAMED_COLUMN
     if answers.first_date:

@@ -4,7 +4,12 @@ The user edits the diagram directly. Under it are the properties of the selectio
 *part* is a component or a basic event, and a *branch* is a group or a gate.
 
 An *occurrence* is one of the places in which a name is drawn. Its `place` is (the name of the parent, the index among
-its members), or None at the root. The editor *folds* branches to fit the view, and the user *collapses* them.
+its members), such as ("Line", 0), or None at the root. The *top* is the name whose failure is studied. The *root* is
+the name from which the diagram is drawn: `Folding.root`, or the top if that is "".
+
+A *closed* branch is drawn without its members. Either the editor has *folded* it to fit the view, which is not saved,
+or the user has *collapsed* it, which is an edit of the case. An `Outline` is the structure of the case as it was typed.
+Its `leaves` are the parts and its `causes` are the common causes, both by name.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -44,6 +49,7 @@ class LogicEditor(BaseEditor):
 
     width_share = 54
     words: ClassVar[OutlineTerms]
+    """The keys and nouns of this kind of case. For a block diagram, `words.leaves` is "components"."""
     laws: ClassVar[tuple[LawForm, ...]]
     kinds: ClassVar[Mapping[str, str]]
     """The label of each kind of branch, by its key."""
@@ -153,8 +159,8 @@ class LogicEditor(BaseEditor):
 
     def where_used(self, occurrence: Occurrence) -> Occurrence:
         """Return the place of a branch in its parent, if the branch is shown by itself. An edit applies there."""
-        is_on_show = occurrence.place is None and occurrence.name != self.outline.top
-        return Occurrence(occurrence.name, self.outline.place_of(occurrence.name)) if is_on_show else occurrence
+        is_shown_alone = occurrence.place is None and occurrence.name != self.outline.top
+        return Occurrence(occurrence.name, self.outline.place_of(occurrence.name)) if is_shown_alone else occurrence
 
     def show_remark(self, remark: str) -> None:
         self.status.show_remark(remark)
@@ -239,6 +245,7 @@ class LogicEditor(BaseEditor):
         enlarge(self.canvas, self._diagram_with(self._folding.closed_in_overview(self.outline)))
 
     def _unfold(self) -> None:
+        """Fit the whole diagram into the view. A small one is unfolded first, and a large one keeps its folds."""
         self._folding.folded, self._is_starting_view = self._folding.closed_in_overview(self.outline), False
         self._redraw()
         self.canvas.fit(whole=True)
@@ -246,6 +253,7 @@ class LogicEditor(BaseEditor):
     def _set_outline(self, outline: Outline) -> None:
         """Take the structure of the case after an edit. The selection and the folding follow a single rename."""
         before, after = [*self.outline.names, *self.outline.causes], [*outline.names, *outline.causes]
+        # An edit counts as a rename if exactly one name is gone, and a new name stands at its position.
         if len(before) == len(after) and len(gone := set(before) - set(after)) == 1 and self._is_drawn:
             old = gone.pop()
             if (new := after[before.index(old)]) not in before:
@@ -296,11 +304,13 @@ class LogicEditor(BaseEditor):
     def _select_all(self) -> None:
         """Select all the parts of the selected branch, or else of the whole case."""
         outline, name = self.outline, self.current_occurrence.name
+        # `upwards` lists the branch and all the names under it.
         inside = outline.upwards([name]) if name in outline.branches else outline.leaves
         if parts := [name for name in inside if name in outline.leaves]:
             self.canvas.choose(Occurrence(parts[-1]), parts)
 
     def _is_closed(self, name: str) -> bool:
+        """Return whether a branch has members, but none of them is drawn under it."""
         is_open = any(shape.place and shape.place[0] == name for shape in self.canvas.diagram.shapes)
         return bool(self.outline.members.get(name)) and not is_open
 
@@ -311,9 +321,11 @@ class LogicEditor(BaseEditor):
             self.edit_properties()
 
     def _go_up(self) -> None:
-        self._show_from((self.outline.place_of(self._folding.root) or ("", 0))[0])
+        parent, _ = self.outline.place_of(self._folding.root) or ("", 0)
+        self._show_from(parent)
 
     def _toggle_collapsed(self) -> None:
+        """Collapse the selected branch, or open it. If it is still drawn closed after that, it becomes the root."""
         name = self.current_occurrence.name
         location = (*self.outline.location(name), "collapsed")
         if not self._is_closed(name):

@@ -1,4 +1,10 @@
-"""The available capacity in a batch of draws: by convolution, or from a small Markov chain with an axis of draws."""
+"""The available capacity in a batch of draws: by convolution, or from a small Markov chain with an axis of draws.
+
+Capacities are whole numbers of *increments* of `plant.increment_mw`, and a *level* is one such capacity. A *group* is a
+set of identical machines. The states of a machine are RUNNING, DERATED and FAILED, in that order, so the slice
+`:FAILED` takes the two in which it gives power. The *configuration* of a period has the `counts` of the machines of
+each group that are not on overhaul.
+"""
 
 from __future__ import annotations
 
@@ -54,6 +60,7 @@ class BatchCapacity(ABC):
         """Yield, for each period, the rows of a `CapacityDistribution` with the shape (rows, levels from 0, draws).
 
         The rows are PROBABILITY and, with `frequencies`, NET_FALL.
+        NET_FALL is the frequency of falls in capacity that end at a level, less that of those that start from it.
         """
 
     @property
@@ -99,6 +106,7 @@ class BatchConvolution(BatchCapacity):
 
     @cached_property
     def _counts(self) -> Integers:
+        """The machines in service, shape (periods, groups). All periods have the same ratings, so there is one run."""
         ((_, counts),) = counts_by_ratings(self._system.configurations)
         return counts
 

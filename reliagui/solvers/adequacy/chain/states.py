@@ -53,6 +53,11 @@ class GroupStates(NamedTuple):
 
     @classmethod
     def of(cls, group: MachineGroup, can_fail: bool) -> GroupStates:
+        """Return the states of a group.
+
+        For two machines that can fail and be derated, (failed, derated) is (0, 0), (0, 1), (0, 2), (1, 0), (1, 1) and
+        (2, 0). `widths` counts the states for each number failed, which here gives 3, 2 and 1.
+        """
         failed = np.arange(group.count + 1 if can_fail else 1)
         widths = group.count + 1 - failed if group.derating_rate else np.ones_like(failed)
         derated = (np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths, widths)).astype(np.int16)
@@ -147,15 +152,15 @@ class FleetStates:
                 (Cause.RESTORATION, group_states.derated, group.restoration_rate, 0, -1),
                 (Cause.REPAIR, group_states.failed, group.repair_rate, -1, 0),
             ]
-            grid = states.reshape(
-                -1, group_states.size, len(failed_ahead)
-            )  # (later groups, this group, earlier groups)
+            # The numbers of the fleet's states, with the axes (later groups, this group, earlier groups).
+            grid = states.reshape(-1, group_states.size, len(failed_ahead))
             for cause, machines, rate, more_failed, more_derated in changes:
                 if not rate or not len(digits := np.flatnonzero(machines)):
                     continue
                 next_digits = group_states.index_of(
                     group_states.failed[digits] + more_failed, group_states.derated[digits] + more_derated
                 )
+                # `shift` is what the change of this group's digit adds to the number of the fleet's state.
                 sources, shift = grid[:, digits], (next_digits - digits) * grid.shape[2]
                 # The factor on the rate: the number of machines that it applies to, reduced where crews are short.
                 active = np.broadcast_to(machines[digits, None], (len(digits), grid.shape[2])).astype(float)
@@ -169,6 +174,7 @@ class FleetStates:
                 yield TransitionBatch(sources.ravel(), (sources + shift[:, None]).ravel(), rates, index, cause)
             failed_ahead = np.add.outer(group_states.failed, failed_ahead).ravel()
         if fleet.common_cause_rate:
+            # A common cause fails all the machines, so it leads from every other state to the last.
             last = self.size - 1
             rates = np.full(last, fleet.common_cause_rate)
             yield TransitionBatch(states[:-1], np.full(last, last), rates, -1, Cause.COMMON_CAUSE)

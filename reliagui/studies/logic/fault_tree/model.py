@@ -1,4 +1,11 @@
-"""Turns a fault tree into a structure of independent events, each with its failure law."""
+"""Turns a fault tree into a structure of independent events, each with its failure law.
+
+A *node* is the number of a Boolean expression in the `Structure`, and is true when its event or gate occurs.
+`model.nodes` maps names to nodes, and `modes` has the failure data of each event by its name.
+
+A common cause is split into independent events. With the beta factor 0.1 for the identical events A and B, each of
+probability q, A becomes "A alone (0.9·q) or the common event (0.1·q)", and so does B.
+"""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -15,7 +22,7 @@ from reliagui.studies.logic.inputs.parts import are_alike
 def tree_model(study: Automation, modes: Mapping[str, FailureMode]) -> LogicModel:
     """Return the model of every gate and event of the tree, also of those that are not under the top."""
     model, gates = events_model(study, modes), {gate.name: gate for gate in study.gates}
-    for name in study.outline.upwards(gates):
+    for name in study.outline.upwards(gates):  # Each gate comes after its members.
         if gate := gates.get(name):
             model.nodes[name] = _gate_node(model.structure, gate, [model.nodes[member] for member in gate.members])
     return model
@@ -24,7 +31,8 @@ def tree_model(study: Automation, modes: Mapping[str, FailureMode]) -> LogicMode
 def function_state_nodes(model: LogicModel, functions: tuple[str, ...]) -> list[int]:
     """Add the function states to the structure, and return their nodes.
 
-    The first is that no function is lost. Then comes, for each function, that it is the first one that is lost.
+    `functions` names the gate for the loss of each function, in the order in which the scheme needs them. The states
+    exclude each other. For ("F", "G") they are: neither is lost; F is lost; G is lost and F is not.
     """
     structure, intact, states = model.structure, TRUE, []
     for name in functions:
@@ -34,7 +42,7 @@ def function_state_nodes(model: LogicModel, functions: tuple[str, ...]) -> list[
 
 
 def events_model(study: Automation, modes: Mapping[str, FailureMode], steady: bool = False) -> LogicModel:
-    """Return the model without its gates. `steady` is as in `FailureMode.law`.
+    """Return the model without its gates. With `steady`, repaired failures are at their long-run values from time 0.
 
     Each event's own failure comes first, and then the events of the common causes. The node of a member is the OR of
     its own failure and of the common events that include it. A house event is a constant.
@@ -45,10 +53,12 @@ def events_model(study: Automation, modes: Mapping[str, FailureMode], steady: bo
     for cause in study.common_causes:
         member_laws = [laws[name] for name in cause.members]
         if not are_alike([events[name] for name in cause.members]):
+            # Members that differ are split by the beta factor: the common event has β times their smallest probability.
             common, own = split_probability(member_laws, cause.factors[0])
             laws |= zip(cause.members, own, strict=True)
             common_events.append((cause.name, common, cause.members))
             continue
+        # `shares[k]` is the share of a member's probability in which one particular set of k members fails together.
         shares = cause.shares()
         laws |= {name: Scaled(laws[name], shares[1]) for name in cause.members}
         for size, share in shares.items():

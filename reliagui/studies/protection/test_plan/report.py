@@ -1,6 +1,14 @@
 """The key figures of a test plan, and its pages on the intervals and the budget.
 
-Rows, groups, options and the frontier are defined in `analysis`. The pages of the schedule are in `schedule_pages`.
+- A *row* of the register (`study.lines`) stands for one or more identical power lines.
+- An *option* is the index of a test interval in `study.intervals`, which are in hours, the longest first.
+- A *group* is those lines of one row to which the plan gives the same option. `group.lines` is their number.
+- `Totals` are the yearly figures of the whole fleet under one plan. The result has them for this plan (`planned`), for
+  today's intervals (`in_use`, None unless every line has one), for the best single interval (`uniform`), and for the
+  best plan without a budget (`unlimited`).
+- The *budget* is in tests a year. `is_short` says that even the longest permitted intervals need more than that.
+
+The pages of the schedule are in `schedule_pages`.
 """
 
 from functools import partial
@@ -134,6 +142,7 @@ def _by_line(result: PlanResult) -> list[Block]:
         "missed": Column("Both miss", Style.ROUGH, "/yr", _MISSED.help),
         "left": Column("Back-up clears", Style.ROUGH, "/yr", _LEFT_TO_BACKUP.help),
     }
+    # The count is left out if each row is a single line.
     if study.line_count == len(study.lines):
         del columns["count"]
     if not any(line.interval for line in study.lines):
@@ -141,6 +150,7 @@ def _by_line(result: PlanResult) -> list[Block]:
 
     def row(index: int) -> list[Cell]:
         group = result.groups[index]
+        # `costs` and `faults` are for one line and one year. The faults are (left to the back-up, missed by both).
         line, cost = study.lines[group.row], group.lines * float(result.costs[group.row, group.option])
         left, missed = (group.lines * result.faults[group.row, group.option]).tolist()
         cells: dict[str, Cell] = {
@@ -209,8 +219,10 @@ def _other_plans(result: PlanResult) -> dict[str, Totals]:
     """Return the best plans for other budgets, by their labels."""
     budget, least, today = result.study.budget, result.least_tests_per_yr, result.in_use
     plans = {}
+    # Today's number of tests gets a row if the limits permit it, and if it is not the budget itself.
     if today and least <= today.tests_per_yr != budget:
         plans["Best with today's tests"] = result.best_within(today.tests_per_yr)
+    # The `lightest` choice gives every line its longest permitted interval.
     plans["Fewest tests permitted"] = result.totals_of(result.allocation.lightest)
     for tests in sorted({round(max(least, budget) * factor) for factor in _BUDGET_FACTORS} - {budget}):
         if least < tests < result.unlimited.tests_per_yr and not (today and tests == today.tests_per_yr):

@@ -1,6 +1,10 @@
 """The pages that set a station's capacity against its load.
 
 A `redrawn` function returns a curve's x and y in the result of one draw, for the band of uncertainty.
+
+`result.series` is the load over time, and `result.hours` its length. `result.table` is the capacity table with no
+machine on overhaul, and `period_tables` has one for each period with the same machines on overhaul. `load_levels` are
+the steps of the load uncertainty, each a factor on the load with its probability.
 """
 
 from dataclasses import replace
@@ -30,6 +34,7 @@ _DECADES_BELOW = 2
 
 def indices_blocks(result: StationResult) -> list[Block]:
     # The largest peak and the firm capacity are rounded to the side that meets the target, as in the verdict.
+    # These are the keys of the two measures. `load_years` is set only for a load of two years or more.
     peak, firm = (PEAK_EVERY_YEAR, FIRM_EVERY_YEAR) if result.load_years else ("largest_peak_mw", "firm_mw_lacking")
     as_in_verdict = {peak: passing_peak_mw, firm: passing_firm_mw}
     shown = [
@@ -59,6 +64,7 @@ def _capacity_duration(result: StationResult) -> tuple[Floats, Floats]:
     levels, which = np.unique(np.concatenate([table.capacity for table in tables]), return_inverse=True)
     weighted = [share * table.probability for share, table in zip(shares, tables, strict=True)]
     probabilities = np.bincount(which, np.concatenate(weighted))
+    # The levels rise. Leave out the lowest ones, which together have a negligible probability.
     is_shown = np.cumsum(probabilities) > 1e-6
     reached = np.append(0, np.cumsum(probabilities[is_shown][::-1])) * result.hours
     capacity = levels[is_shown][::-1]
@@ -114,6 +120,7 @@ def risk_against_load_blocks(result: StationResult) -> list[Block]:
     loads = np.unique([*jumps, *(jumps + 1e-9 * highest), load, highest])
     hours, case_lole_h = _hours_lost_at(result, loads), float(_hours_lost_at(result, np.array([load]))[0])
     lowest_lole_shown = min(filter(None, [target, case_lole_h, HOURS_PER_YEAR])) / 10**_DECADES_BELOW
+    # Start the curve one point before it first reaches the lowest LOLE that is shown.
     loads = loads[max(0, int(np.argmax(hours >= lowest_lole_shown)) - 1) :]
 
     def redrawn(other: StationResult) -> tuple[Floats, Floats]:
