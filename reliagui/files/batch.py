@@ -1,4 +1,9 @@
-"""Solves every study in some files, as `reliagui run` does."""
+"""Solves every study in some files, as `reliagui run` does.
+
+A *model* is the files that are read together: one study file or table, or all the Open-PSA files. Each model is a
+project of its own, so a case has two ids: one in that project, and one in `Batch.content`, where the cases of each kind
+follow those of the earlier models. A *stale credit* is an example's note on a case whose inputs are not the example's.
+"""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
@@ -123,6 +128,7 @@ class Batch:
         self._wanted += (CaseId(kind, len(self.content.get(kind, [])) + position) for kind, position in wanted)
         self.content = joined(self.content, content)
         with naming_file(path):
+            # This validates the cases, and is called only for its refusal.
             project.studies(wanted if self._cases else None)
             for case in wanted:
                 with project.naming(case):

@@ -1,4 +1,9 @@
-"""The fields for a calendar date and for a date with a time of day. A file holds either as text or as a TOML value."""
+"""The fields for a calendar date and for a date with a time of day. A file holds either as text or as a TOML value.
+
+`read` parses the stored value, or raises `Refusal`. `from_typing` returns what to store for the text of a control. A
+text that cannot be parsed is stored as it is, so that `read` reports it and nothing is lost. `other_reading` is the
+hint beside the field, such as "= 1 March 2024" for "2024-03-01".
+"""
 
 from dataclasses import dataclass
 from datetime import date, datetime

@@ -1,6 +1,15 @@
 """Finds doubtful values in any case. They are allowed, but hardly any real plant has them.
 
 A *doubt* is a `Problem` that gives a warning instead of a refusal.
+
+There are two sorts. A *unit slip* is a value that would fit among those of similar rows if it had another unit, such as
+4 /h among failure rates of 2 /yr and 3 /yr. An *unusual* value is one for which `field.doubt` returns a text, mostly
+because it lies outside the span `field.usual`.
+
+`model` is a class of inputs, and `raw` is the dict that was typed for it. A *table* is a nested dict, as in TOML.
+`declared` is the declaration of one field: `declared.inner` is the model of its table or of its rows, or None for a
+single value, and `declared.many` says that it is a list of rows. For a station's "machines", `inner` is `Machine` and
+`many` is true. A row then has a location such as ("machines", 2), and a value in it ("machines", 2, "repair").
 """
 
 from collections import defaultdict
@@ -57,12 +66,14 @@ def _groups_of_similar_rows(model: type[Inputs], raw: AsTyped) -> Iterator[list[
         stored = raw.get(key)
         if not declared.inner or not _timed_fields(declared.inner):
             continue
-        if isinstance(stored, dict) and (family := declared.inner.__bases__[0]) is not Inputs:
-            groups[family].append((key,))
+        # Single tables are grouped by their first base class. `Inputs` is the base of all, and so makes no group.
+        if isinstance(stored, dict) and (base_class := declared.inner.__bases__[0]) is not Inputs:
+            groups[base_class].append((key,))
         elif declared.many and isinstance(stored, list) and len(stored) <= _MAX_COMPARED_ROWS:
-            for index, row_class in enumerate(declared.inner.sorts_of(stored, raw)):
-                if row_class is not None:
-                    groups[key, row_class].append((key, index))
+            # `sorts_of` gives similar rows equal labels, and gives None to a row that is compared with no other.
+            for index, row_label in enumerate(declared.inner.sorts_of(stored, raw)):
+                if row_label is not None:
+                    groups[key, row_label].append((key, index))
     return iter(groups.values())
 
 
@@ -114,6 +125,7 @@ def warnings_of(study: CaseInputs) -> list[str]:
 
 def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
     model, raw = type(study), study.typed
+    # A value that comes through a link carries its own doubt.
     linked = (Problem(use.stored.doubt, use.location) for use in resolved_in(model, raw) if use.stored.doubt)
     doubts = [*linked, *doubts_in(model, raw)]
     notes = []
@@ -129,15 +141,16 @@ def _warnings(study: CaseInputs, labels: bool) -> list[Note]:
 
 def _doubt_if_mostly_out_of_service(model: type[Inputs], raw: AsTyped, key: str, field: Value) -> str:
     """Return a doubt if a failure rate is above its repair rate, although each is usual by itself."""
-    other = field.usual.repair_key if field.usual else ""
-    if not other or raw.get(key) is None or raw.get(other) is None:
+    # The usual span of a failure rate may name the key of the repair in the same table.
+    repair_key = field.usual.repair_key if field.usual else ""
+    if not repair_key or raw.get(key) is None or raw.get(repair_key) is None:
         return ""
-    repair_field = value_field(model, (other,))
-    failure, repair = try_to(field.read, raw[key]), try_to(repair_field.read, raw[other])
-    if not failure or not repair or failure <= repair * (1 + 1e-9) or repair_field.doubt(raw[other]):
+    repair_field = value_field(model, (repair_key,))
+    failure, repair = try_to(field.read, raw[key]), try_to(repair_field.read, raw[repair_key])
+    if not failure or not repair or failure <= repair * (1 + 1e-9) or repair_field.doubt(raw[repair_key]):
         return ""
     return (
-        f"{quoted(raw[key])} with a repair of {quoted(raw[other])} is out of service "
+        f"{quoted(raw[key])} with a repair of {quoted(raw[repair_key])} is out of service "
         f"{percent(failure / (failure + repair))} of the time; check the values and their units"
     )
 

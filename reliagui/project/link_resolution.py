@@ -1,4 +1,9 @@
-"""Puts a value in the place of each link of a case, or says why there is none."""
+"""Puts a value in the place of each link of a case, or says why there is none.
+
+A link leads to a named value (`link.kind == VALUES`) or to a result of another case. `uses` has an entry for each field
+of the case that holds a link: its `location`, its `field`, and the link as it is `stored`. A `Resolved` is the value
+that a link gives, which keeps that link as `value.link`. A *dimension* is a key of `_DIMENSION_WORDS`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -83,8 +88,9 @@ def fitted_to_field(value: Resolved, field: Numeric) -> Resolved:
     if dimension not in wanted and not could_be_typed:
         needed = _NEEDED_WORDS.get(wanted, "a plain number")
         raise Refusal(f"it gives {_DIMENSION_WORDS[dimension]}, {quoted(value.shown)}, where {needed} is needed")
-    if wanted == ("rate", "time") and dimension != "none" and not isinstance(field, Rate):
-        # In a formula the unit of "2 /d" could be taken for a parameter.
+    takes_rate_in_formula = wanted == ("rate", "time") and not isinstance(field, Rate)
+    if takes_rate_in_formula and dimension != "none":
+        # Give a plain number per hour, since in a formula the unit of "2 /d" could be taken for a parameter.
         return restated(value, read_rate(value))
     if isinstance(field, Share) and isinstance(value, float) and value.link.result and 1 < value < 1 + 1e-12:
         # A sum of probabilities may pass 1 by its rounding.

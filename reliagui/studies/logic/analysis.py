@@ -2,6 +2,10 @@
 
 The top is the whole diagram, or the top event of a tree. Times are in hours. q is the probability of being failed, and
 r is 1 − q. The leading figure is the top's q on the `Basis` that the repairs and tests of the case call for.
+
+A *law* gives the q and r of one event over time. `diagram.evaluate` takes an array of the shape (2, events, times) and
+returns one of the shape (2, outputs, times). The first axis is q and then r, and the first output is the top. So
+`[0, 0]` of its result is the top's q at each time.
 """
 
 from __future__ import annotations
@@ -58,7 +62,7 @@ class LogicModel:
         return self.structure.event()
 
     def system(self, tops: Sequence[int], kept: Sequence[int] = (), split: bool = True) -> System:
-        """Return the system whose outputs are the `tops` and then the `kept` nodes. See `diagram_of`."""
+        """Return the system whose outputs are the `tops` and then the `kept` nodes. `split` allows modules."""
         return System(diagram_of(self.structure, tops, kept, split), tuple(self.laws))
 
     def single_points(self, system: System) -> list[str] | None:

@@ -14,6 +14,9 @@ A table can have these layouts, which `TableClock._times` tries in this order:
 2. A number for the hour, minute, period or row, with or without a date: `2024-03-01, 14, 510`.
 3. Only a date: `2024-03-01, 510`.
 4. A time of day, with or without a date: `2024-03-01 14:00, 510`.
+
+In an array of times, ABSENT marks an empty cell and UNREAD one that cannot be parsed. UNREAD < ABSENT < every real
+time, so `time > ABSENT` selects the real times, and `np.maximum(time_of_day, 0)` takes either mark as midnight.
 """
 
 from dataclasses import replace
@@ -129,7 +132,8 @@ class TableClock:
             is_dated = is_dated and bool(columns.used)
             return periods.of_periods(np.repeat(days, count), positions, self._across.step, is_dated, self._has_load)
         time_column = columns.stamp if columns.time_of_day is None else columns.time_of_day
-        if {"hour", "minute", "period", "index"} & columns.parts.keys():  # Layout 2.
+        has_numbered_times = bool({"hour", "minute", "period", "index"} & columns.parts.keys())
+        if has_numbered_times:  # Layout 2.
             if days is None:
                 times, is_step_known = periods.running_times(table, columns.parts, self._load_zones, self._chosen_step)
                 reading.step_is_assumed = not is_step_known
@@ -228,9 +232,9 @@ class TableClock:
             name = self._table.headings[columns.universal].whole
             marks_ends = not BEGINNING.search(name) and (times.marked_ends or bool(ENDING.search(name)))
             orders = possible_orders(utc_stamps.dates)
-            other_order = order if len(orders) > 1 else orders[0]
+            utc_order = order if len(orders) > 1 else orders[0]
             universal = to_whole_minutes(
-                self._days(columns.universal, other_order) + self._time_of_day(columns.universal)
+                self._days(columns.universal, utc_order) + self._time_of_day(columns.universal)
             )
             offsets = times.local - (universal - times.step if marks_ends else universal)
             if (np.abs(offsets) > DAY).any():

@@ -1,4 +1,10 @@
-"""The dates and times in an outage log or a table of lives, as seconds since 1970."""
+"""The dates and times in an outage log or a table of lives, as seconds since 1970.
+
+In an array of times, ABSENT marks an empty cell and UNREAD one that cannot be parsed. UNREAD < ABSENT < every real
+time, so `time > ABSENT` selects the real times, and `np.maximum(time_of_day, 0)` takes either mark as midnight.
+
+A `key` names the role of a column, such as "start". An *offset* is the seconds by which a time zone is east of UTC.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -25,6 +31,7 @@ from reliagui.files.tables.questions import Question
 from reliagui.solvers.arrays import Integers
 
 _DAY_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,]\d")
+"""A fraction of a day, such as "0.5" or "0.375". Two decimals do not match, since "0.30" may mean 00:30."""
 
 
 def date_heading(words: str) -> str:
@@ -78,7 +85,7 @@ class DateColumns:
         self._table = table
         self._stamps = {key: read_timestamps(list(map(_as_date, own))) for key, own in cells.items()}
         self._order = self._date_order()
-        self._has_offsets = False
+        self._has_noted_offsets = False
 
     def days(self, key: str) -> Integers:
         """Return the midnight that starts each row's date, or ABSENT or UNREAD."""
@@ -105,8 +112,8 @@ class DateColumns:
         if days is not None:
             dates = np.where((dates == ABSENT) & (clock >= 0), days, dates)
         offsets = np.where(offsets == ABSENT, 0, offsets)
-        if offsets.any() and not self._has_offsets:
-            self._has_offsets = True
+        if offsets.any() and not self._has_noted_offsets:
+            self._has_noted_offsets = True
             self._table.reading.notes.append("Times with an offset are put in UTC, and a zone's name in winter time.")
         seconds = dates + np.maximum(clock, 0) - offsets
         seconds[(dates <= ABSENT) | (clock == UNREAD) | (clock > DAY)] = UNREAD
@@ -128,7 +135,7 @@ class DateColumns:
             reading.notes.append(f"Dates with points, such as {quoted(ambiguous[0])}, are read with the day first.")
         else:
             reading.ask(order_question(None), order_is_open(ambiguous[0]))
-        return DAY_FIRST
+        return DAY_FIRST  # After `ask`, this only stands in until the user has answered.
 
 
 def _as_date(cell: RawCell) -> RawCell:

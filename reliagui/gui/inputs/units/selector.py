@@ -75,7 +75,10 @@ class UnitSelector(QAbstractButton):
         return f"{text.strip()} {self.unit or NO_UNIT}" if are_bare_numbers(text) else text
 
     def follow(self, own_unit: str | None, is_linked: bool = False) -> None:
-        """Show the unit of the field's value. For a link the selector is hidden, and the chain icon takes its place."""
+        """Show the unit of the field's value. For a link the selector is hidden, and the chain icon takes its place.
+
+        If `own_unit` is None or does not suit the field, show the user's last choice, or else the field's default unit.
+        """
         if own_unit is None or not (own_unit in self.field.units or self._is_acceptable(f"1 {own_unit}")):
             own_unit = self.field.unit if self._chosen_unit is None else self._chosen_unit
         self.unit, self._is_linked = own_unit, is_linked
@@ -123,9 +126,12 @@ class UnitSelector(QAbstractButton):
         return self.field.shown_unit(stored) in self.field.units or try_to(self.field.read, stored) is not None
 
     def _choose(self, unit: str) -> None:
-        numbers, is_another = self._numbers, unit != self.unit_on_show or self._numbers != self._edit.text()
+        """Give the number in the field this unit. If "2 d" is typed and "h" is chosen, the text becomes "2"."""
+        numbers = self._numbers
+        has_typed_unit = numbers != self._edit.text()
+        must_enter_again = unit != self.unit_on_show or has_typed_unit
         self.unit = self._chosen_unit = unit
-        if numbers and is_another:
+        if numbers and must_enter_again:
             self._enter(numbers)
         self._update_label_and_geometry()
 

@@ -5,6 +5,9 @@ slot by slot, and gives the cost of one more machine on overhaul in every slot a
 
 Power is in increments of capacity. An energy is a sum over time steps, and is not multiplied by their length, since
 only comparisons matter.
+
+A *group* is a set of identical machines, and is given by its index. *Effort* is a count of computing operations, which
+stands in for a time limit so that the plan does not depend on the computer.
 """
 
 from collections.abc import Sequence
@@ -116,7 +119,8 @@ class SmoothedEens:
 
         def transforms(z: Any) -> Any:
             """Return E[exp(−zC)] for one machine, by group and z."""
-            return sum(probabilities[:, own, None] * np.exp(-np.outer(capacities[:, own], z)) for own in range(3))
+            # Both arrays have the shape (groups, 3), with a column for each state of a machine.
+            return sum(probabilities[:, state, None] * np.exp(-np.outer(capacities[:, state], z)) for state in range(3))
 
         # Choose θ near the saddle point: the candidate at which the integrand on the real axis is about the smallest.
         thetas = np.geomspace(4, 300, 40) / period
@@ -199,7 +203,7 @@ class ExactEens:
         unknown = list(dict.fromkeys(numbers[found < 0].tolist()))
         sets, change = [self._sets[number] for number in unknown], 1 if out else -1
         known[unknown] = self._number_and_solve(
-            [(*own[:group], own[group] + change, *own[group + 1 :]) for own in sets]
+            [(*absent[:group], absent[group] + change, *absent[group + 1 :]) for absent in sets]
         )
         return np.asarray(known[numbers])
 

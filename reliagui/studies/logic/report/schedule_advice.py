@@ -2,6 +2,11 @@
 
 Each figure that they quote comes from solving a variant, which is a changed copy of the case. Test downtime is the time
 for which a part is out of service for its tests. The start-up is the time before a part's first test.
+
+*The mean* is `result.leading.top`: the probability that the whole system is failed, averaged over the mission time.
+That holds while `result.basis` is `Basis.MEAN`. On any other basis `_tested` is empty, and there are no findings.
+`result.leading.shares` has, for each event, the share of the mean that is removed if the event is made perfect.
+`result.meets_target` is None if there is no target. Times are in hours.
 """
 
 from collections import defaultdict
@@ -76,6 +81,7 @@ class ScheduleAdvice:
             by_schedule[_schedule_of(part)].append(part)
         for (interval, first), parts in by_schedule.items():
             if len(parts) > 1:
+                # A remainder of 0 becomes one whole interval, which is the same point of the cycle.
                 later = (first + interval / 2) % interval or interval
                 if note := self._advice_to_move(parts[1], parts[0], later) or self._advice_to_spread(parts, interval):
                     yield note
@@ -162,6 +168,7 @@ class ScheduleAdvice:
                     return
         if not tried or self.test_downtime_dominates:
             return
+        # The means are rounded to 10 digits, so that of equally good trials the one with the fewest parts wins.
         parts, best = min(tried, key=lambda trial: (float(f"{trial[1].leading.top:.9e}"), len(trial[0])))
         if best.leading.top < result.leading.top and not are_tied(best.leading.top, result.leading.top):
             yield self._gain_from_doubling(parts, best)
@@ -253,6 +260,7 @@ class ScheduleAdvice:
         """
         result = self._result
         parts = tuple(part.model_copy(update=changes.get(name, {})) for name, part in result.parts.items())
+        # `words.leaves` is the field that holds the parts: "components" or "events".
         study = result.study.model_copy(update={result.outline.words.leaves: parts})
         if any(study.problems()):
             return None

@@ -2,6 +2,11 @@
 
 A quiet stretch is any time between events. A gap is a quiet stretch that the test in `_gaps_of` finds too long. Times
 are in seconds since 1970.
+
+`record.history` cuts the log's period into spans in which the unit's state does not change. Its `edges` are the times
+that bound them, so `edges[[0, -1]]` are the start and the end of the period, which are the same for every unit.
+`record.rows` has an entry for each event of the unit. Laplace's statistic tests for a trend in the failure rate, which
+is reported if its size is above `TREND_LIMIT`.
 """
 
 import math
@@ -118,7 +123,7 @@ def _quiet_stretches(records: Sequence[UnitRecord]) -> tuple[Integers, Integers]
     quiet_from = np.maximum.accumulate(np.append(first, np.minimum(ends[inside], last)))
     quiet_until = np.append(np.maximum(starts[inside], first), last)
     is_kept = quiet_until > quiet_from
-    is_kept[[0, -1]] = True
+    is_kept[[0, -1]] = True  # `_gaps_of` takes these two as the ends of the log, so they stay even if empty.
     return quiet_from[is_kept], quiet_until[is_kept]
 
 
@@ -127,6 +132,7 @@ def _age_shares(record: UnitRecord, gaps: Sequence[Gap]) -> Floats:
     history = record.history
     service = np.append(0, np.cumsum(history.seconds * (history.states == UnitState.SERVICE)))
     ages = service - _seconds_in_gaps(gaps, record, history.edges)
+    # `ages` is by edge: `ages[:-1]` is the age at the start of each span, and `ages[-1]` is the whole service.
     return np.asarray(ages[:-1][history.entries(UnitState.FORCED)] / ages[-1]) if ages[-1] > 0 else np.zeros(0)
 
 

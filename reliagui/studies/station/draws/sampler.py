@@ -1,4 +1,18 @@
-"""What the uncertainty tool needs to know about a station: its fast paths, and the figure that it is judged by."""
+"""What the uncertainty tool needs to know about a station: its fast paths, and the figure that it is judged by.
+
+A *fast path* gives figures for many draws without solving each draw as a case. Each figure comes from the first of
+`fast_paths` that models the case and gives that figure. A figure is named by the attribute of `StationResult` that
+holds it. `VERDICT` says whether the LOLE of the whole load meets the target. `WORST_YEAR` and the keys that end in
+`EVERY_YEAR` judge each year of a load of several years. `WEEKLY_RISK` is the LOLE of each week.
+
+These attributes are inherited:
+
+- `example` is the result of one draw, and `base` is the result at the medians. Their `series` is the load, or None.
+- `places` are the locations of the uncertain inputs, such as ("peak_load",) or ("costs", "fixed").
+
+For example, if only "costs.fixed" is uncertain, the station is solved once. Its LOLE is then the same in every draw,
+and `_SameStation.batch` computes the cost of each draw.
+"""
 
 from __future__ import annotations
 
@@ -26,11 +40,11 @@ _RISKS = ("lole_h", "lolp", "eens_mwh", "lolf", "lole_d", WORST_YEAR, FIRST_LOSS
 
 
 class _SameStation(SolvedOnce[StationResult]):
-    """The fast path for an uncertain price, target or size of the load, which leave some figures the same in every
-    draw.
+    """The fast path for a station in which only prices, the target or the size of the load are uncertain.
 
-    `changes` lists the figures that each of those inputs affects. The other `figures` are read from the `example`,
-    which is the result of one draw. With a certain load, `batch` also gives the cost and the verdict.
+    `changes` lists the figures that each of those inputs affects. Any of the `figures` that no uncertain input affects
+    is read from the `example`, so a figure that is missing from `changes` would wrongly be taken as constant.
+    `modelled` lets the keys of `changes` be uncertain, and the other inputs of `ManyStations` have one value each.
     """
 
     figures = ("expected_output_mw", "all_working", "cost_per_yr", *_VERDICTS, *_PEAKS, *_FIRM, *_RISKS)
@@ -43,12 +57,15 @@ class _SameStation(SolvedOnce[StationResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
-        if any(place[0] in LOADS for place in self.places):
+        """The figures that `batch` can give. It reuses the example's LOLE and EENS, so it needs a certain load."""
+        is_load_uncertain = any(place[0] in LOADS for place in self.places)
+        if is_load_uncertain:
             return ()
         is_given = {"cost_per_yr": self.example.study.costs is not None, VERDICT: self.example.series is not None}
         return [key for key, is_known in is_given.items() if is_known]
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        """Return the cost and the verdict of each draw, if `keys` asks for them. A met target is 1.0, and else 0.0."""
         example, figures = self.example, {}
         if "cost_per_yr" in keys:
             figures["cost_per_yr"] = yearly_costs(example, draws, example.eens_mwh or 0, example.expected_output_mw)
@@ -62,10 +79,12 @@ class StationSampler(Sampler[StationResult]):
 
     @property
     def judged(self) -> Criterion:
+        """The figure by which the station is judged, with its target. Without a load, it is the expected output."""
         if self.base.series is None:
             return Criterion("expected_output_mw", higher_is_better=True)
         if self.base.verdict_key == EVERY_YEAR:
             return Criterion(WORST_YEAR, target=self.base.study.lole_target)
+        # `lole_h` is for the whole length of the load, and `lole_target` is for one year.
         return Criterion("lole_h", target=self.base.study.lole_target * self.base.years)
 
     @property

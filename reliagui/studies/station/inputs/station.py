@@ -1,4 +1,9 @@
-"""The inputs of a station, and the checks between them."""
+"""The inputs of a station, and the checks between them.
+
+`self.typed` is the case as it was typed, from which a message quotes values. A *listed* load has a value for each step,
+and is a `ListedLoad`, which is a tuple. A constant load is a float. A *row* is one entry of `machines`, and stands for
+`count` identical machines.
+"""
 
 from __future__ import annotations
 
@@ -136,6 +141,7 @@ class Station(Study):
 
     @property
     def verdict_figure(self) -> str:
+        """The key of the figure that the verdict is about. "" stands for the leading key figure."""
         if self.covers_several_years:
             return "worst_year_lole_h"
         return "" if self.load is None else "lole_h"
@@ -192,7 +198,10 @@ class Station(Study):
         }.get(key)
 
     def summaries(self) -> Mapping[str, str]:
-        """Return the text that stands for a listed load in a list of the inputs, with its step and its dates."""
+        """Return the text that stands for a listed load in a list of the inputs, with its step and its dates.
+
+        The keys are those of the inputs. An input whose text is "" is left out of the list.
+        """
         series = self.load_series if isinstance(self.load, tuple) else None
         return {"load_step": "", "load_clock": ""} | ({"load": series.summary} if series else {})
 
