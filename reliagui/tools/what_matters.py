@@ -1,4 +1,12 @@
-"""What matters most: each input moved down and up by one factor, ranked by its effect on one key figure."""
+"""What matters most: each input moved down and up by one factor, ranked by its effect on one key figure.
+
+An input is a `Variable`, whose `locations` in the typed case (`base.raw`) all move together. It is one of these:
+
+    a single field   key "load", no `row`
+    a cell           key "machines.repair", `row` "G1", location ("machines", 0, "repair")
+    a whole column   that same key, no `row`, and the locations of all its filled cells
+    a pair           the same field of a primary and its back-up; pairs are not ranked here
+"""
 
 import contextlib
 import math
@@ -23,7 +31,9 @@ from reliagui.tools.evaluate import BaseCase, figures_with
 from reliagui.tools.what_if import chosen_measure, finer_style
 
 MAX_INPUTS = 300
+"""With more single inputs than this, whole columns are moved in place of their cells."""
 _BARS = 12
+"""The most inputs in the tornado chart."""
 
 
 class _Effect(NamedTuple):
@@ -131,10 +141,12 @@ def _inputs(base: BaseCase) -> tuple[list[Variable], bool]:
     # Rows that move together have the same locations, and the first of them stands for all.
     singles: dict[frozenset[Location], Variable] = {}
     for variable in reversed(movable):
-        if variable.row or variable.key not in column_keys:
+        is_whole_column = not variable.row and variable.key in column_keys
+        if not is_whole_column:
             singles[frozenset(variable.locations)] = variable
     if len(singles) <= MAX_INPUTS:
         return list(reversed(singles.values())), False
+    # Keep the whole columns, and leave out their cells.
     return [variable for variable in movable if not variable.row or variable.key not in column_keys], True
 
 

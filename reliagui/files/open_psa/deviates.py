@@ -1,4 +1,12 @@
-"""Turns the lognormal deviates of an Open-PSA model into ranges, so that their spread is kept."""
+"""Turns the lognormal deviates of an Open-PSA model into ranges, so that their spread is kept.
+
+A `law` is the keys of an event's row, such as {"failure": "0.001 /h"}, and a `place` is the path to one value in it,
+such as ("weibull", "scale"). A range runs from the 5th to the 95th percentile. A failure rate with the mean 0.001 and
+an error factor of 3 at the level 0.95 has the median 0.0008, so it becomes about "0.000267 to 0.0024 /h".
+
+The `owner` is the definition that holds an event's expression. The `holder` is the one that holds the deviate itself,
+which is a parameter if the expression refers to one.
+"""
 
 import math
 from statistics import NormalDist
@@ -31,6 +39,7 @@ class Deviates:
     def __init__(self, definitions: Definitions, expressions: Expressions) -> None:
         self._definitions, self._expressions = definitions, expressions
         self._names: dict[tuple[Definition, str], str] = {}
+        """The name of each named value, by the holder of its deviate and the text of its range."""
         self.values: list[AsTyped] = []
         """The rows of the named values that the events link to."""
         self.kept: list[str] = []
@@ -50,7 +59,8 @@ class Deviates:
             deviate, holder = self._resolved(argument, source_owner)
             if deviate.tag == "lognormal-deviate" and (text := self._range(law, place, deviate, holder)):
                 self.kept.append(holder.name)
-                law = with_value(law, place, self._link(holder, text) if is_shared or holder is not owner else text)
+                needs_named_value = is_shared or holder is not owner
+                law = with_value(law, place, self._link(holder, text) if needs_named_value else text)
         return law
 
     def _resolved(self, element: Element, owner: Definition) -> tuple[Element, Definition]:
@@ -63,6 +73,7 @@ class Deviates:
     def _range(self, law: AsTyped, place: Location, deviate: Element, holder: Definition) -> str:
         """Return the deviate's 5th to 95th percentile as text, or "" if the field could not take that range."""
         # The arguments are (mean, error factor, confidence level), or (μ, σ) of the logarithm.
+        # So `spread` is the error factor if the list `level` has its one item, and σ if that list is empty.
         _, spread, *level = (self._expressions.value(argument, holder).number for argument in contents(deviate))
         if level and not (spread > 1 and 0.5 < level[0] < 1):
             return ""
@@ -70,6 +81,7 @@ class Deviates:
         if not (mean := value_at(law, place)) or not 0 < sigma < 10:
             return ""
         quantity = read_quantity(mean)
+        # The median of a lognormal distribution is its mean times exp(−σ²/2).
         low, high = (float(quantity.amount) * math.exp(side * Z_95 * sigma - sigma**2 / 2) for side in (-1, 1))
         if not low or (high > 0.999 and place[0] in ("probability", "initially_failed")):
             return ""

@@ -29,6 +29,7 @@ class Findings(QWidget):
     """Shows as much of the findings as fits, over a line for the warnings and a button that leads to all of them."""
 
     remedied = Signal(object)
+    """Carries the `Remedy` whose button the user has clicked."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -87,7 +88,7 @@ class VerdictPanel(QWidget):
         self._verdict_overlay = DimmingOverlay(self.verdict, on_paper=True)
         layout = column(self.verdict, self.headline, self.findings, self._problem_area, margin=_MARGIN, spacing=5)
         layout.setContentsMargins(_MARGIN + 4, 8, _MARGIN, 8)
-        for stretching in (2, 3):
+        for stretching in (2, 3):  # The findings and the problem area. Only one of them is visible at a time.
             layout.setStretch(stretching, 1)
         self.setLayout(layout)
         for widget in (self._problem_area, self.again, self.headline):
@@ -113,6 +114,7 @@ class VerdictPanel(QWidget):
             self._set_verdict(None)
 
     def grey_verdict(self) -> None:
+        """Dim the verdict as out of date, until the next `show_conclusion`. The lead of problems is not dimmed."""
         self._verdict_overlay.setVisible(not self.problems.messages)
         self.update()
 
@@ -135,7 +137,7 @@ class VerdictPanel(QWidget):
                 painter.drawPixmap(self.verdict.x(), top, picture(mark, colour, _ICON_PIXELS, self.devicePixelRatioF()))
 
     def _icon(self) -> tuple[str, str]:
-        """Return the name and the colour of the icon beside the verdict."""
+        """Return the name and the colour of the icon beside the verdict. A missing or dimmed verdict has a clock."""
         theme, verdict = current_theme(), self._verdict
         if verdict is None or not self._verdict_overlay.isHidden():
             return "time-line", theme.muted

@@ -1,6 +1,11 @@
 """A periodically tested component, and the cycle in which the tests of many components repeat.
 
-Times are in hours and rates per hour. q is the probability of being failed, and r is 1 − q.
+Times are in hours and rates per hour. q is the probability of being failed, and r is 1 − q. `at` and `between_tests`
+return three rows: q, r and the failure flow, which is the expected number of failures per hour. `recovery` returns the
+expected number of repairs per hour.
+
+q jumps at a test, so `during[i]` says on which side `times[i]` lies: it is any time strictly inside the same stretch
+between jumps. With a test at 100 h, the time 100 gives the peak with `during` 99, and the value just after with 101.
 
 Reference: M. Rausand and A. Høyland, System Reliability Theory, 2nd edition, Wiley, 2004, chapter 10.
 """
@@ -66,6 +71,7 @@ class Tested(Law):
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
+        """The time scales on which q changes, each as a Weibull's log(scale in hours) and shape."""
         return (*exponential(self.hidden).scales, *self.announced.scales)
 
     @property
@@ -83,6 +89,7 @@ class Tested(Law):
         return self.has_start_up and time < (self.first_test + self.interval) * (1 - _SAME_TIME)
 
     def jumps(self, until: float) -> Sequence[Jumps]:
+        """Return the tests before `until`, as their number, the first time, the spacing and the duration."""
         if not self.has_cycle:
             return ()
         tests = math.ceil(min(1e18, max(0, until - self.first_test) / self.interval))
@@ -91,7 +98,7 @@ class Tested(Law):
     def _exposure(self, times: Floats, during: Floats) -> Floats:
         """Return the cumulative hazard of the hidden failures that no test has yet found.
 
-        It is infinite during a test. `during` is as in `Law.between_tests`.
+        It is infinite during a test.
         """
         last_test = self.first_test + np.floor((during - self.first_test) / self.interval) * self.interval
         was_tested = during > self.first_test
@@ -118,14 +125,14 @@ def common_cycle(intervals: Iterable[float]) -> float:
     """Return the least common multiple of the intervals, after which all the tests repeat.
 
     The intervals are taken longest first. One is left out if it would make the cycle longer than `_LONGEST_CYCLE`
-    times the longest.
+    times the longest. For example, 6 and 4 give 12, but 14 and 13 give 14.
     """
     longest, *others = sorted(set(intervals), reverse=True)
     multiple = 1
     for interval in others:
         if is_whole_multiple(longest, interval):
             continue
-        wider = math.lcm(multiple, Fraction(longest / interval).limit_denominator(_LONGEST_CYCLE).denominator)
-        if wider <= _LONGEST_CYCLE and is_whole_multiple(wider * longest, interval):
-            multiple = wider
+        wider_multiple = math.lcm(multiple, Fraction(longest / interval).limit_denominator(_LONGEST_CYCLE).denominator)
+        if wider_multiple <= _LONGEST_CYCLE and is_whole_multiple(wider_multiple * longest, interval):
+            multiple = wider_multiple
     return multiple * longest

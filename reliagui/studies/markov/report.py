@@ -1,4 +1,10 @@
-"""The key figures and the pages of a Markov model."""
+"""The key figures and the pages of a Markov model.
+
+`result.failed_by` has the unreliability and the reliability, and `result.failed_at` the unavailability and the
+availability, each with the shape (TIME_STEPS + 1, 2). A figure over time is None if it is past the solver's limit, and
+`result.over_time_refusal` then says why. The `redrawn` function of a series gives its x and y from the result of one
+draw, for the uncertainty band.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -89,6 +95,7 @@ def measures(study: MarkovStudy) -> list[Measure]:
 
 def report(result: MarkovResult) -> Report:
     when = duration(result.study.mission_time)
+    # The headline has the first four of `_FIGURES`. These are their labels, in the same order.
     labels = ["mean time to failure", "failed in the long run", f"fails within {when}", f"failed at {when}"]
     # A large chain's results over time can take a while, and the headline does not wait for them.
     shown = _FIGURES if result.model.chain.size <= DENSE_STATES / 2 else _FIGURES[:2]
@@ -211,10 +218,15 @@ def _transitions(result: MarkovResult) -> list[Transition]:
     """Return the transitions without self-loops. The symbol of each is its formula, or else its rate per hour."""
 
     def symbol(typed: str | float, rate: float) -> str:
-        return f"{rate:.6g}" if RATE.can_vary(typed) else str(typed)
+        is_single_value = RATE.can_vary(typed)  # Such as "2 /yr", and not a formula of parameters.
+        return f"{rate:.6g}" if is_single_value else str(typed)
 
     rows = zip(result.ends, result.rates, result.study.transitions, strict=True)
-    return [Transition(a, b, rate, symbol(typed.rate, rate)) for (a, b), rate, typed in rows if a != b]
+    return [
+        Transition(source, target, rate, symbol(typed.rate, rate))
+        for (source, target), rate, typed in rows
+        if source != target
+    ]
 
 
 def _matrix(result: MarkovResult, symbols: bool) -> list[Block]:

@@ -1,4 +1,8 @@
-"""Tells the kinds of workbook apart, and refuses one that is damaged or too large."""
+"""Tells the kinds of workbook apart, and refuses one that is damaged or too large.
+
+A workbook says nothing about the decimal mark of a number that is stored as text. So its `Book` has no
+`settled_separators`: a text such as "1,200" is read only if other cells or the user show whether it is 1.2 or 1200.
+"""
 
 import io
 import re
@@ -14,7 +18,8 @@ from reliagui.files.tables.workbooks.xlsx import xlsx_sheets
 from reliagui.files.tables.workbooks.xml_spreadsheet import NAMESPACE, xml_sheets
 
 MAX_UNPACKED_BYTES = 2**30
-_MAX_SHARED_BYTES = 2**27
+_MAX_UNSTREAMED_BYTES = 2**27
+"""The limit on the XML parts that are held whole in memory, such as the shared strings and the styles."""
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -57,7 +62,7 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     if (
         is_zip_bomb
         or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES
-        or sum(part.file_size for part in unstreamed_parts) > _MAX_SHARED_BYTES
+        or sum(part.file_size for part in unstreamed_parts) > _MAX_UNSTREAMED_BYTES
     ):
         size = sum(part.file_size for part in parts) >> 20
         raise TooLarge(
@@ -84,6 +89,7 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
 
     for sheet in book.sheets():
         builder = SheetBuilder(sheet.name, bool(sheet.visibility))
+        # xlrd gives the row and the column just past a merged range. `MergedRange` takes its last row and column.
         builder.merges = [
             MergedRange(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells
         ]

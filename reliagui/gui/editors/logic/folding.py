@@ -1,11 +1,17 @@
-"""Keeps track of which branches of a large diagram or tree are in view. This state is not saved with the case."""
+"""Keeps track of which branches of a large diagram or tree are in view. This state is not saved with the case.
+
+A *branch* is a group or a gate, and is known by its name. An `Outline` is a view of a case that finds them by name.
+"""
 
 from collections.abc import Sequence
 
 from reliagui.inputs.typed import AsTyped, with_value
 from reliagui.studies.logic.inputs.outline import Outline
 
-_MAX_TEMPORARILY_OPEN, _MAX_SHOWN_WHOLE = 40, 120
+_MAX_TEMPORARILY_OPEN = 40
+"""A selection that would open more branches than this changes nothing."""
+_MAX_SHOWN_WHOLE = 120
+"""A tree or a paste counts as large if it has more names than this, of branches and parts together."""
 
 
 class Folding:
@@ -27,6 +33,7 @@ class Folding:
         return self.folded - self._temporarily_open
 
     def start(self, folded: set[str]) -> None:
+        """Start afresh with exactly these branches folded, and none temporarily open."""
         self.folded, self._temporarily_open = folded, set()
 
     def keep_open(self) -> None:
@@ -48,14 +55,16 @@ class Folding:
 
     def open_temporarily(self, outline: Outline, names: Sequence[str]) -> bool:
         """Open the branches above these parts or common causes, and return whether that changed anything."""
+        # A common cause stands for its members, and any other name for itself.
         parts = [part for name in names for part in outline.causes.get(name, {}).get("members", [name])]
-        above = outline.above(parts, self.root or outline.top) & self.folded
-        if above == self._temporarily_open or len(above) > _MAX_TEMPORARILY_OPEN:
+        folded_ancestors = outline.above(parts, self.root or outline.top) & self.folded
+        if folded_ancestors == self._temporarily_open or len(folded_ancestors) > _MAX_TEMPORARILY_OPEN:
             return False
-        self._temporarily_open = above
+        self._temporarily_open = folded_ancestors
         return True
 
     def follow_name(self, old: str, new: str) -> None:
+        """Keep the state of a branch that has been renamed."""
         self.root = new if self.root == old else self.root
         self.folded = {new if name == old else name for name in self.folded}
 

@@ -22,6 +22,7 @@ class OverhaulTask(NamedTuple):
     """One machine's overhaul, before it has a week."""
 
     group: int
+    """The index of the group of like machines that the machine belongs to."""
     length: int
     """In ms."""
     weeks: tuple[int, ...]
@@ -39,7 +40,10 @@ def covers(length: int, moments: Integers, year: int) -> Flags:
 
 
 def weeks_inside(length: int, first: int, last: int, year: int) -> tuple[int, ...]:
-    """Return the start weeks that keep an overhaul wholly within these weeks, which may run over the year's end."""
+    """Return the start weeks that keep an overhaul wholly within the weeks `first` to `last`, both included.
+
+    If `last` is below `first`, the window runs over the year's end. Two weeks within 10 to 12 give (10, 11).
+    """
     room = (last + 1 - first) * WEEK_MS
     if last < first:
         room += year
@@ -49,10 +53,11 @@ def weeks_inside(length: int, first: int, last: int, year: int) -> tuple[int, ..
 def most_at_once(lengths: Sequence[int], weeks: Sequence[int], year: int) -> tuple[int, Flags]:
     """Return the week at whose start the most overhauls are under way, and a flag for each of those overhauls.
 
+    `lengths` and the start `weeks` have an item for each overhaul.
     The starts of the weeks are enough, because an overlap begins only where an overhaul does.
     """
-    since = (WEEK_STARTS[:, None] - np.array(weeks, np.int64) * WEEK_MS) % year
-    out = since < np.array(lengths, np.int64)
+    ms_since_start = (WEEK_STARTS[:, None] - np.array(weeks, np.int64) * WEEK_MS) % year
+    out = ms_since_start < np.array(lengths, np.int64)
     week = int(out.sum(axis=1).argmax())
     return week, out[week]
 

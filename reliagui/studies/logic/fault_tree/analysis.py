@@ -1,4 +1,20 @@
-"""The result of a fault tree: the probabilities of its top event, its gates and its function states."""
+"""The result of a fault tree: the probabilities of its top event, its gates and its function states.
+
+q is the probability of being failed, and r is 1 − q. A *basis* is the time to which a q refers: the mission time, the
+mean over the mission, or the long run. The *leading* basis is the one that the repairs and tests of the case call for.
+A *function* is a gate that the user has listed, in the order in which the scheme needs them. These members come from
+`LogicResult`:
+
+    basis                           the leading basis
+    at_mission_end, mean, leading   the top event on that basis, with its q as `top`; `mean` may be None
+    top_chances                     (q, r) of the top event at the mission time
+    chances                         q and r of each event at the mission time, shape (2, events)
+    outline                         the tree by name: `branches` are the gates, and `uses` counts each name's uses
+    beside_target(q)                the same q, marked to be shown with enough digits to stay on its side of the target
+
+`model.nodes` has the node number of each name. `model.system(tops, kept).diagram` is a binary decision diagram whose
+outputs are the nodes `tops` and then `kept`. The `keys` of a result are the attributes that become its JSON.
+"""
 
 from __future__ import annotations
 
@@ -89,6 +105,7 @@ class FaultTreeResult(LogicResult[Automation]):
         """The probability that no function is lost ("normal"), and that each function is the first one lost."""
         if not self.study.functions:
             return None
+        # `evaluate` returns (q or r, outputs, times). A state is an output, and its probability is that output's q.
         values = self.model.system(self._state_nodes).diagram.evaluate(self.chances[:, :, None])[0, :, 0].clip(max=1)
         return dict(zip(("normal", *self.study.functions), values.tolist(), strict=True))
 
@@ -97,6 +114,7 @@ class FaultTreeResult(LogicResult[Automation]):
         """For each function at the mission time, the rate per hour from normal to its loss, and the rate back."""
         diagram = self.model.system(self._state_nodes, split=False).diagram
         now = np.array([self.mission_time])
+        # The rows are q, r and the failure flow, which is the expected number of failures per hour.
         failure_flows = chances_of(self.model.laws, now, rows=3)[2, :, 0]
         repair_flows = np.array([law.recovery(now)[0] for law in self.model.laws])
         # The independent event of a member that differs from the others in its common cause can have a negative
@@ -131,6 +149,7 @@ class FaultTreeResult(LogicResult[Automation]):
             for cause in self.study.common_causes:
                 if without_steady_state.intersection(cause.members):
                     without_steady_state.update(cause.members)
+            # Members come before their gates, so the lack of a steady state passes all the way up.
             for name in self.outline.upwards(self.outline.branches):
                 if without_steady_state.intersection(self.outline.members.get(name, ())):
                     without_steady_state.add(name)

@@ -1,4 +1,9 @@
-"""The report of a fault tree: its key figures, its pages and its method."""
+"""The report of a fault tree: its key figures, its pages and its method.
+
+A *basis* is the time to which a probability refers: the mission time, the mean over the mission, or the long run.
+`result.basis` is the *leading* one, which the headline and the picture follow, and `basis.value` is a phrase such as
+"in the long run". A *function state* is "normal", or the name of the first listed gate (function) that is lost.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -108,6 +113,7 @@ def _picture_in_parts(result: FaultTreeResult, width: float, height: float) -> l
 
 def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
     """Return the figure, the darkness and the tooltip of each event, common-cause tag and gate in the picture."""
+    # An annotation is found by the name of its event or gate. A tag's key joins the names of its cause and its member.
     found = pages.shading(result)
     for cause in result.study.common_causes:
         for name in cause.members:
@@ -119,7 +125,7 @@ def _annotations(result: FaultTreeResult) -> dict[str, Annotation]:
         found[joint_key([cause_name, name])] = Annotation(probability(chance, 4), None, meaning)
     try:
         gates = result.leading_gate_probabilities
-    except TooLarge:
+    except TooLarge:  # Solving every gate passes the solver's limit, so only the top gate gets a figure.
         gates = {result.study.top: result.beside_target(result.leading.top)}
     return found | {
         name: Annotation(probability(q, 4), None, f"Probability {probability(q)} {result.basis.value}")
@@ -168,6 +174,7 @@ def _function_state_blocks(result: FaultTreeResult) -> Sequence[Block | Deferred
         yearly = [None if rate is None else rate * HOURS_PER_YEAR for rate in rates]
         rows.append([name, states[name], *yearly])
         for (source, target), rate in zip((("normal", name), (name, "normal")), yearly, strict=True):
+            # Every loss gets an arc. The way back gets one only if its rate is known and is not 0.
             if rate or source == "normal":
                 arcs.append(Arc(source, target, f"{number(rate)} /yr", f"{source} → {target}: {number(rate)} /yr"))
     columns = [Column("State", Style.TEXT), Column("Probability", Style.PROBABILITY)]

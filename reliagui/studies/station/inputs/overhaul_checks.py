@@ -1,4 +1,10 @@
-"""The checks of a station's overhauls that need no plan. A pinned week is a start week that the user has given."""
+"""The checks of a station's overhauls that need no plan. A pinned week is a start week that the user has given.
+
+A `Machine` is one row of the table, and stands for `count` like machines. Its `overhaul` is a length in hours, or None.
+Its `overhaul_weeks` are the pinned weeks as entered, counted from 1, with None where the planner chooses. Its `pins`
+are the same, cut or padded to one for each machine: the weeks (5,) for three machines give [5, None, None].
+`most_out` is the most machines that may be on overhaul at once, or None for no limit.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -54,6 +60,7 @@ def _row_problems(row: int, machine: Machine, typed: AsTyped, year_h: int) -> It
             cause, weeks_location, remedy=Remedy("Remove the extra weeks", weeks_location, pins_as_typed(machine.pins))
         )
     elif machine.overhaul_window and None in machine.pins and not machine.start_weeks(year_h * HOUR_MS):
+        # The window binds only the machines that are not pinned, and it leaves them no week to start in.
         first, last = machine.overhaul_window
         cause = f"an overhaul of {length} does not fit in weeks {first} to {last}"
         yield Problem(cause, ("machines", row, "overhaul_window"))
