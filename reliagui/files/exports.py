@@ -2,6 +2,9 @@
 
 `content` is the study file as it was typed, and `contents` says which sections the document has. The writers are
 imported late, so that the program starts without their libraries.
+
+A `Dossier` is the document before it has a format. It has a `Chapter` for each case, and a `SideBySide` comparison for
+each kind of study with several cases. The functions in a `SideBySide` are called only when a writer needs their part.
 """
 
 import datetime
@@ -48,6 +51,7 @@ def dossier_of(content: AsTyped, reports: Sequence[Report], contents: Contents =
     by_subject: dict[str, list[Chapter]] = {}
     if Section.COMPARISON in contents:
         for chapter in chapters:
+            # A report's subject is the title of its kind of study.
             by_subject.setdefault(chapter.report.subject, []).append(chapter)
     comparisons = [found for alike in by_subject.values() if (found := _side_by_side(alike))]
     return Dossier(cover_of(content, reports), chapters, comparisons, contents)
@@ -61,6 +65,7 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     first, kind = chapters[0], kind_of(chapters[0].report.study)
 
     def results() -> list[Result[Any]]:
+        """Return the results of the chapters' cases and of those that they are compared with, each once."""
         found = (result for chapter in chapters for result in chapter.report.results())
         return list({id(result.study): result for result in found}.values())
 
@@ -70,6 +75,9 @@ def _side_by_side(chapters: Sequence[Chapter]) -> SideBySide | None:
     if len(chapters) == 1 and not first.pages_in(Section.COMPARISON):
         return None
     comparison = Comparison(kind, results)
+    # The pages are the key figures, the inputs that differ, and perhaps the curves. The curves are chosen from the
+    # first case's pages, without a MIRROR page, whose chart only repeats another. Chances are the comparison over the
+    # draws of uncertain inputs, which the document gets apart from these pages, as `drawn`.
     figures, differences, *curves = comparison.pages(
         [page for page in first.report.pages if Role.MIRROR not in page.role], with_chances=False
     )

@@ -1,4 +1,9 @@
-"""One tab of the main window: the list of its cases, the editor of the chosen case, and the results of that case."""
+"""One tab of the main window: the list of its cases, the editor of the chosen case, and the results of that case.
+
+`content` is the whole study file as it was typed, and `raw` is one case in it. A `CaseId` is (kind, position), which is
+also the location of the case in `content`. A *starter* is the example or empty case that the window shows before the
+user has any case of that kind. An edit makes a new object, so a case that `is` the starter has not been edited.
+"""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -128,6 +133,7 @@ class StudyTab(QWidget):
         return self.pages.currentIndex() == _VALUES_PAGE
 
     def show_case(self, kind_key: str, index: int) -> None:
+        """Show the case at this position among those of its kind, or the named values if `kind_key` is `VALUES`."""
         if kind_key != VALUES:
             self._wanted_case_id = CaseId(kind_key, index)
         self.pages.setCurrentIndex(_VALUES_PAGE if kind_key == VALUES else _CASES_PAGE)
@@ -138,6 +144,7 @@ class StudyTab(QWidget):
 
     def duplicate(self) -> None:
         if self.case_id:
+            # `compare` leaves out an unedited starter, unless it has been copied.
             if self.editor.case.raw is self._document.starters.get(self.case_id.kind):
                 self._document.duplicated_starters.add(self.case_id.kind)
             raw = with_value(self.editor.case.raw, ("compare_with",), None)
@@ -261,8 +268,9 @@ class StudyTab(QWidget):
         self._stack.setCurrentWidget(self._splitter)
         wanted = self._wanted_case_id or self._case_ids[0]
         if wanted not in self._case_ids:
+            # It was deleted. Show the last case of its kind, or else the first case of the tab.
             wanted = next((other for other in reversed(self._case_ids) if other.kind == wanted.kind), self._case_ids[0])
-        is_another = wanted != self.case_id or len(self._case_ids) != self._last_case_count
+        is_another_case = wanted != self.case_id or len(self._case_ids) != self._last_case_count
         self.case_id, self._wanted_case_id, self._last_case_count = wanted, wanted, len(self._case_ids)
         self.case_list.setCurrentIndex(self._case_ids.index(wanted))
         if wanted.kind not in self._editors:
@@ -273,7 +281,7 @@ class StudyTab(QWidget):
         self._editor_stack.setCurrentWidget(self.editor)
         self._splitter.switch_to(wanted.kind, [self.editor.width_share, 100 - self.editor.width_share])
         self.results.follow(self.editor.case)
-        self.editor.case.load(wanted.position, is_another)
+        self.editor.case.load(wanted.position, is_another_case)
         self.notes.show_case(self.editor.case)
 
     def _empty_page(self) -> QWidget:
@@ -286,6 +294,7 @@ class StudyTab(QWidget):
         examples.setMinimumWidth(_CARD_WIDTH)
         heading = Label("This file has no case of this kind yet.", scale=1.2)
         choices = heading, *starts, Label("Or add an example and change it:", "muted"), examples
+        # Each None is a stretch. They centre the choices, a little above the middle.
         return panel(row(None, column(None, *choices, None, None), None))
 
     def _add_example(self, question: ExampleQuestion) -> None:

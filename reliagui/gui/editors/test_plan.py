@@ -1,4 +1,10 @@
-"""The editor of a test plan: the budget, the register of lines, the relay types, the weights and the common causes."""
+"""The editor of a test plan: the budget, the register of lines, the relay types, the weights and the common causes.
+
+`raw` is the case as it was typed. Each of its "lines" names two of its "relays" (the relay types), under the keys in
+`SIDES`: "primary" and "backup". A `GridRows` connects a table to one list of the case: `get(raw)` returns the rows, and
+`put(raw, rows)` returns a new case. A grid's `model.source` is its `GridRows`, while the `source` of an import is the
+file or the pasted table.
+"""
 
 import datetime
 from collections.abc import Sequence
@@ -76,8 +82,8 @@ class _RelayGrid(Grid):
     def _import(self, source: Source) -> None:
         if (rows := rows_after_import(self, self.model, source)) is not None:
             raw = self.model.source.put(self.model.case.raw, rows)
-            if names := respelling(raw.get("lines", []), _relay_types_in(raw)):
-                raw = {**raw, "lines": with_types_renamed(raw["lines"], names)}
+            if new_spellings := respelling(raw.get("lines", []), _relay_types_in(raw)):
+                raw = {**raw, "lines": with_types_renamed(raw["lines"], new_spellings)}
             self.model.commit_import(raw)
 
 
@@ -85,12 +91,12 @@ class _LineGrid(Grid):
     """The table of lines. An import offers to add the relay types that the case does not have yet."""
 
     def _import(self, source: Source) -> None:
-        case, rows = self.model.case, self.model.source
+        case, line_rows = self.model.case, self.model.source
         types = _relay_types_in(case.raw)
-        if not (taken := ask_import(self, source, lines_importer(types), bool(self.model.rows))):
+        if not (imported := ask_import(self, source, lines_importer(types), can_append=bool(self.model.rows))):
             return
-        reading, is_added = taken
-        raw = rows.put(case.raw, [*(self.model.rows if is_added else []), *reading.values])
+        reading, is_appended = imported  # `reading.values` are the imported rows.
+        raw = line_rows.put(case.raw, [*(self.model.rows if is_appended else []), *reading.values])
         if (new := unknown_types(reading.values, types)) and self._confirm_new_types(new):
             raw = with_value(raw, ("relays",), [*raw.get("relays", []), *({"name": name} for name in new)])
         self.model.commit_import(raw)
@@ -104,7 +110,7 @@ class _LineGrid(Grid):
 
 
 class PlanEditor(BaseEditor):
-    width_share = 48
+    width_share = 48  # The editor's part of the width of the tab, in per cent.
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -163,7 +169,7 @@ class PlanEditor(BaseEditor):
         )
         extras: list[QWidget] = [Label("Lines", bold=True), button(import_action)]
         extras.append(self.offer_conversion("test_interval", self._selected_line, "Open as single line"))
-        self._open_line = self.study_actions[-1]
+        self._open_line = self.study_actions[-1]  # The action that `offer_conversion` has just added.
         self._open_line.setIconText("Open line")
         self._open_line.setToolTip("Add the selected line as a test-interval case, at its planned interval")
         return _LineGrid(self.case, lines, list(columns.values()), *extras)
@@ -175,6 +181,7 @@ class PlanEditor(BaseEditor):
         return CollapsibleSection.around(self.case, title, form)
 
     def _selected_line(self, result: PlanResult) -> AsTyped:
+        """Return the inputs of a test-interval case for the line whose name is `case.selection`."""
         return single_line(result, [line.name for line in result.study.lines].index(self.case.selection))
 
     def _set_today(self) -> None:

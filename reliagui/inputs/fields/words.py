@@ -1,4 +1,13 @@
-"""Fields that hold words: a text, names, a yes or no, or one of a few choices."""
+"""Fields that hold words: a text, names, a yes or no, or one of a few choices.
+
+A value is *stored* as the study file holds it. Each field overrides some of these methods of `Value`:
+
+- `read(stored)` returns the validated value, or raises `Refusal`.
+- `from_typing(text, unit)` returns what to store for text that is typed beside `unit`. Text that it does not understand
+  is stored unchanged, so that `read` refuses it. For example, a `Flag` stores True for "yes", and "maybe" for "maybe".
+- `as_typed(stored)` returns the text to show in the field.
+- `has_shape(stored)` says whether a form can show the value, even if it is invalid.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +37,10 @@ class Text(Value):
 
 @dataclass(frozen=True, eq=False)
 class NumbersAsText(Text):
-    """One or more values that are read later, once it is known what they are values of."""
+    """One or more values that are kept as text, and are parsed only when the input that they vary is known.
+
+    An example is the list "1; 2; 10 h" in the What if settings.
+    """
 
     has_numbers: ClassVar[bool] = True
     item: Value | None = field(default=None, kw_only=True)
@@ -36,9 +48,11 @@ class NumbersAsText(Text):
 
     @property
     def units(self) -> tuple[str, ...]:
+        """The units of `item`. The choice of no unit, "", is left out if this field has a `unit`."""
         return tuple(unit for unit in self.item.units if unit or not self.unit) if self.item else ()
 
     def shown_unit(self, stored: object) -> str:
+        """Return the unit of the last value, such as "h" for "1; 2; 10 h", or else the field's own unit."""
         return unit_of(str(stored).split(";")[-1].split(", ")[-1]) or self.unit
 
     def from_typing(self, text: str, unit: str = "") -> object:

@@ -1,4 +1,8 @@
-"""Lays out a graph: nodes in layers by distance from a start, arcs bent around nodes, labels where there is room."""
+"""Lays out a graph: nodes in layers by distance from a start, arcs bent around nodes, labels where there is room.
+
+Each layer is a column, and the start is at the left. All lengths are in pixels. A *curve* is the points along one arc,
+with the shape (points, 2).
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -26,17 +30,24 @@ _LABEL_SPOTS = (0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8, 0.44, 0.56, 0.14, 0.33, 0
 
 @dataclass(frozen=True)
 class GraphNode:
+    """A node to draw. `key` identifies it, and `detail` is a smaller line under its `text`."""
+
     key: str
     text: str
     detail: str = ""
     tooltip: str = ""
     tone: int | None = None
+    """An index into the palette."""
     doubled: bool = False
+    """Whether it has a double outline."""
     faulty: bool = False
+    """Whether its input has a problem, which is shown in the colour of errors."""
 
 
 @dataclass(frozen=True)
 class Arc:
+    """An arrow between the nodes with the keys `source` and `target`."""
+
     source: str
     target: str
     label: str = ""
@@ -52,8 +63,11 @@ def graph_diagram(
     note: str = "",
     text_limit: float = 130,
 ) -> Diagram:
-    """Return the graph as a diagram. The first node is the start, and `positions` fixes the centres of some."""
-    texts = {node.key: wrapped(node.text, text_limit, 3) for node in nodes}
+    """Return the graph as a diagram. The first node is the start, and `positions` fixes the centres of some.
+
+    `text_limit` is the width at which a node's text wraps. An arc to an unknown node or to its own source is not drawn.
+    """
+    texts = {node.key: wrapped(node.text, text_limit, most_lines=3) for node in nodes}
     sizes = {node.key: _size(texts[node.key], node.detail) for node in nodes}
     arcs = [arc for arc in arcs if arc.source in sizes and arc.target in sizes and arc.source != arc.target]
     centres = _centres(sizes, arcs, positions or {})
@@ -83,6 +97,7 @@ def _layers(keys: Sequence[str], arcs: Sequence[Arc]) -> list[list[str]]:
     layers: list[list[str]] = []
     seen: set[str] = set()
     for key in keys:
+        # A breadth-first search. A node that the start does not reach begins further layers.
         layer = [] if key in seen else [key]
         while layer:
             seen.update(layer)
@@ -103,9 +118,10 @@ def _centres(sizes: Mapping[str, Point], arcs: Sequence[Arc], fixed: Mapping[str
         return centres
     layers = _layers(list(sizes), arcs)
     widest, tallest = (max(size[axis] for size in sizes.values()) for axis in (0, 1))
-    label = max((text_width(arc.label, SMALL_FONT_PIXELS) for arc in arcs), default=0)
-    column_step = widest + max(70, label + 44) + 14 * min(10, max(map(len, layers)) - 1)
+    widest_label = max((text_width(arc.label, SMALL_FONT_PIXELS) for arc in arcs), default=0)
     fullest = max(map(len, layers))
+    # The gap between columns holds a label. With more nodes in a layer, the columns spread and the rows close up.
+    column_step = widest + max(70, widest_label + 44) + 14 * min(10, fullest - 1)
     row_step = tallest + (90 if fullest < 3 else 46 if fullest < 6 else 22)
     for column, layer in enumerate(layers):
         for row, key in enumerate(layer):
@@ -129,6 +145,7 @@ def _links(shapes: Mapping[str, Shape], arcs: Sequence[Arc]) -> list[Connector]:
     ]
     links, taken = [], router.boxes
     for number, (arc, curve) in enumerate(zip(arcs, curves, strict=True)):
+        # The empty `curve[:0]` gives the right shape when there is no other arc.
         others = np.concatenate([curve[:0], *curves[:number], *curves[number + 1 :]])
         spot = _label_box(arc.label, curve, taken, others) if arc.label else None
         if spot is not None:
@@ -158,9 +175,11 @@ def _label_box(label: str, curve: _Array, taken: _Array, other_curves: _Array) -
     half = np.array([text_width(label, SMALL_FONT_PIXELS) / 2 + 1, SMALL_FONT_PIXELS / 2 + 1])
     spots = curve[[round(spot * (len(curve) - 1)) for spot in _LABEL_SPOTS]]
     candidates = np.hstack([spots - half, spots + half])
+    # Shape (candidates, taken). Two boxes overlap if each begins before the other ends, on both axes.
     clash = ((candidates[:, None, :2] < taken[:, 2:]) & (candidates[:, None, 2:] > taken[:, :2])).all(axis=2)
     free = candidates[~np.any(clash, axis=1)]
     if not len(free):
         return None
-    near = other_curves[inside(other_curves, np.append(free.min(axis=0)[:2], free.max(axis=0)[2:])[None], 3)]
-    return np.asarray(min(free, key=lambda box: int(inside(near, box[None], 3).sum())))
+    bounding_box = np.append(free.min(axis=0)[:2], free.max(axis=0)[2:])
+    near = other_curves[inside(other_curves, bounding_box[None], margin=3)]
+    return np.asarray(min(free, key=lambda box: int(inside(near, box[None], margin=3).sum())))

@@ -1,4 +1,10 @@
-"""Draws of a Markov model. Small chains are solved for all the draws together."""
+"""Draws of a Markov model. Small chains are solved for all the draws together.
+
+A *draw* gives one value to each uncertain input. `draws.values` has an array of those values for each *place*, such as
+("transitions", 2, "rate"). A fast path's `example` is the ordinary result of one draw, and supplies all other inputs.
+`modelled` lists the inputs that may be uncertain, and those that must be certain. A case that sets any other input is
+solved draw by draw.
+"""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -31,9 +37,11 @@ class _MarkovFastPath(FastPath[MarkovResult]):
 
     @cached_property
     def keys(self) -> Collection[str]:
+        """The keys of the figures that `batch` can give. With none, each draw is solved as an ordinary case."""
         return self._readers.keys() if len(self.example.names) <= _MAX_STATES else ()
 
     def batch(self, draws: Draws, keys: Collection[str]) -> Mapping[str, Floats]:
+        """Return each figure with the shape (draws,). It is NaN in a draw in which a formula is refused."""
         rates = self._rates(draws)
         is_valid = ~np.isnan(rates).any(axis=1)
         figures = {key: np.full(draws.count, math.nan) for key in keys}
@@ -51,6 +59,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
         def long_run(state: int, model: MarkovModel) -> Floats:
             return model.probabilities[:, state]
 
+        # Over time, the shape is (draws, times, 2). [:, -1, 0] is the probability of failure at the mission time.
         return {
             "mttf_h": lambda model: model.mttf_h,
             "long_run_unavailability": lambda model: model.long_run_unavailability,
@@ -64,6 +73,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
     def _rates(self, draws: Draws) -> Floats:
         """Return the rates per hour, shape (draws, transitions). A rate is NaN where its formula is refused."""
         study = self.example.study
+        # The place of a parameter is ("parameters", its name).
         drawn_parameters = [
             (str(place[1]), values.tolist()) for place, values in draws.values.items() if place[0] == "parameters"
         ]
@@ -77,6 +87,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
         for row, transition in enumerate(study.transitions):
             place, formula = ("transitions", row, "rate"), transition.rate
             if place in draws.values or not isinstance(formula, str) or is_quantity(formula, study.parameters):
+                # A plain value has its own draws if it is uncertain, and otherwise the rate of the example.
                 rates[:, row] = draws.at(place, self.example.rates[row])
                 continue
             if formula not in by_formula:
@@ -86,6 +97,7 @@ class _MarkovFastPath(FastPath[MarkovResult]):
         return rates
 
     def _rate(self, formula: str, parameters: Mapping[str, Amount]) -> float:
+        """Return the rate per hour, or NaN. `refusal` keeps the first reason why a draw had no result."""
         try:
             return RATE.rate(formula, parameters).value
         except Refusal as refusal:

@@ -1,4 +1,10 @@
-"""The statistics of the draws: bands, the probability of meeting the target, and each input's share of the spread."""
+"""The statistics of the draws: bands, the probability of meeting the target, and each input's share of the spread.
+
+A *draw* is one solve of the case with random values of its uncertain inputs, and a *variate* is one of the independent
+random numbers behind those values. `sources` describes the uncertain inputs, and its `sampler` holds what the kind of
+study adds. `simulation.run(measures)` is an iterator that solves draws as it is advanced. `simulation.so_far(key)` has
+a figure's value in each finished draw, with NaN for no result. For a verdict, the value 1 means that the target is met.
+"""
 
 from __future__ import annotations
 
@@ -114,6 +120,11 @@ class Uncertainty:
 
     @property
     def verdict_key(self) -> str:
+        """The attribute of a result that holds its verdict. It is `VERDICT`, unless the kind judges by another one.
+
+        A station with a load of several years does so, since each year must then meet the target too.
+        `chance_of_meeting_target` uses `VERDICT` even then.
+        """
         return self.sources.sampler.verdict_key
 
     def band(self, key: str) -> Band | None:

@@ -2,6 +2,16 @@
 
 This is the recursive algorithm of Billinton and Allan, Reliability Evaluation of Power Systems, 2nd edition, chapters
 2 and 3. With many groups, the worth of a machine is read from the finished tables by `deconvolution.py`.
+
+A *group* is a set of identical machines, and is given by its index in the fleet. Capacities are whole numbers of one
+*increment* in MW, and a *level* is a possible total capacity. A `Rating` is a machine's running and derated capacity.
+With an increment of 50 MW, two machines of 100 MW that are never derated have `Rating(2, 0)` and the levels 0, 2 and 4.
+A distribution has a column for each level. Its first row is the probability, and with `frequencies` two rows of flows
+between the levels follow.
+
+A *period* is all the time steps with the same machines in service, and has one table. A `Removal` is one machine whose
+*credit* is wanted: the firm capacity that could replace it at the same expected energy not served (EENS). *Effort* is a
+count of operations, each of about a nanosecond.
 """
 
 from __future__ import annotations
@@ -30,6 +40,12 @@ from reliagui.solvers.arrays import Integers
 
 _MANY_MACHINES = 40
 """For fewer distinct machines, solving again is as quick as deconvolution."""
+_EFFORT_PER_GROUP, _EFFORT_PER_LEVEL = 4e4, 4
+"""The effort of adding one group to a table: a fixed part, and a part for each level of the table."""
+_EFFORT_PER_PERIOD, _EFFORT_PER_LOAD = 3e5, 100
+"""The effort of one credit by deconvolution: a part for each period, and a part for each of its loads."""
+_SMALLEST_EENS_MWH = 1e-250
+"""A smaller EENS is close to underflow, so the credits are then found by solving again."""
 _PRIME = 33_554_393
 """The modulus for counting sums of capacities. It is just under 2**25, well above `MAX_LEVELS`."""
 
@@ -41,7 +57,8 @@ class _GroupDistributions:
         self._groups, self._ratings, self._frequencies = plant.fleet.groups, ratings, frequencies
         self._known: dict[tuple[int, int], CapacityDistribution] = {}
         zero = level_array([0], Configuration(plant.counts, ratings).installed)
-        self.of_no_machine = CapacityDistribution(zero, np.eye(3 if frequencies else 1, 1))
+        certain_with_no_flow = np.array([[1.0], [0.0], [0.0]] if frequencies else [[1.0]])
+        self.of_no_machine = CapacityDistribution(zero, certain_with_no_flow)
 
     def of(self, group: int, count: int) -> CapacityDistribution:
         if (group, count) not in self._known:
@@ -52,11 +69,14 @@ class _GroupDistributions:
         group, rating = self._groups[index], self._ratings[index]
         rows = machine_rows(group, rating, np.array(group.independent_probabilities()), self._frequencies)
         levels = sorted(set(rating.by_state))
-        state_has_level = [[own == level for level in levels] for own in rating.by_state]
+        # States with the same capacity are merged into one level.
+        state_has_level = [[capacity == level for level in levels] for capacity in rating.by_state]
         return CapacityDistribution(np.array(levels, self.of_no_machine.levels.dtype), rows @ state_has_level)
 
 
 class _IndependentSum(NamedTuple):
+    """The total capacity of the machines that have been added so far. It implements `PartialSum`."""
+
     total: CapacityDistribution
     groups: _GroupDistributions
 
@@ -64,6 +84,7 @@ class _IndependentSum(NamedTuple):
         return _IndependentSum(self.total.plus(self.groups.of(group, count)), self.groups)
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
+        """Return the distribution. It ignores `given`, the state of a further machine, which is independent of it."""
         return self.total
 
 
@@ -80,13 +101,14 @@ class IndependentMethod(ConvolutionMethod):
         built.
         """
         levels = max(map(self._most_levels, self.system.distinct_ratings))
-        return len(self.fleet.groups) * (4e4 + 4 * min(levels, MAX_LEVELS))
+        return len(self.fleet.groups) * (_EFFORT_PER_GROUP + _EFFORT_PER_LEVEL * min(levels, MAX_LEVELS))
 
     def additions_for(self, counts: Integers) -> int:
         """Return the number of groups that have machines, since all the machines of a group are added in one step."""
         return int(np.count_nonzero(counts))
 
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _IndependentSum:
+        """Return the sum of no machines. This method drops no rare states, so it ignores `negligible`."""
         if (key := (ratings, frequencies)) not in self._empty_sums:
             self._check_level_count(ratings)
             groups = _GroupDistributions(self.plant, ratings, frequencies)
@@ -111,10 +133,12 @@ class IndependentMethod(ConvolutionMethod):
     def deconvolved_credits(self, indices: LoadIndices, removals: Sequence[Removal]) -> Iterator[tuple[int, float]]:
         """Yield the index and the credit in MW of each removal for which deconvolution is quicker and exact."""
         system, increment = self.system, float(self.plant.increment_mw)
-        effort = len(removals) * sum(3e5 + 100 * len(load.mw) for load in system.load_durations)
+        effort = len(removals) * sum(
+            _EFFORT_PER_PERIOD + _EFFORT_PER_LOAD * len(load.mw) for load in system.load_durations
+        )
         if not self._can_deconvolve(indices, len(removals)) or effort > MAX_CREDIT_EFFORT:
             return
-        if (eens_mwh := indices.risk_curve.eens_mwh()) < 1e-250:
+        if (eens_mwh := indices.risk_curve.eens_mwh()) < _SMALLEST_EENS_MWH:
             return
         periods = indices.risk_curve.periods
         curves = [GridCurve(table, load, increment) for table, load in periods]
@@ -124,10 +148,11 @@ class IndependentMethod(ConvolutionMethod):
             on_overhaul: list[GridCurve] = []
             for part in removal.split_periods(system):
                 table, load = periods[part.period]
+                # A part that is the whole period has the very same load object, and reuses the curve of the period.
                 curve = curves[part.period] if part.load is load else GridCurve(table, part.load, increment)
                 (in_service if part.is_in_service else on_overhaul).append(curve)
-            without = self._deconvolution(removal.group, in_service, on_overhaul)
-            if in_service and (credit := without.firm_capacity_for(eens_mwh / increment)) is not None:
+            without_machine = self._deconvolution(removal.group, in_service, on_overhaul)
+            if in_service and (credit := without_machine.firm_capacity_for(eens_mwh / increment)) is not None:
                 yield index, credit * increment
 
     def deconvolved_eens_caused(self, indices: LoadIndices) -> Iterator[tuple[int, float]]:
@@ -152,6 +177,7 @@ class IndependentMethod(ConvolutionMethod):
         return Deconvolution(rating, self.machine_probabilities[group], in_service, on_overhaul)
 
     def _most_levels(self, ratings: tuple[Rating, ...]) -> int:
+        """Return an upper bound on the levels of a table: one for each increment from 0, or one for each state."""
         return min(Configuration(self.plant.counts, ratings).installed + 1, self.plant.states.size)
 
     def _check_level_count(self, ratings: tuple[Rating, ...]) -> None:
@@ -166,7 +192,7 @@ class IndependentMethod(ConvolutionMethod):
         sums, least_probability, mask = 1, 1.0, (1 << _PRIME) - 1
         for group, rating in zip(self.fleet.groups, ratings, strict=True):
             states = zip(rating.by_state, group.independent_probabilities(), strict=True)
-            shifts, probabilities = zip(*((level % _PRIME, own) for level, own in states if own), strict=True)
+            shifts, probabilities = zip(*((level % _PRIME, p) for level, p in states if p), strict=True)
             for _ in range(group.count if len(shifts) > 1 else 0):
                 checkpoint()
                 if (least_probability := least_probability * min(probabilities)) < 1e-300:

@@ -1,4 +1,8 @@
-"""The validated inputs of a fault tree: gates, events and common-cause groups."""
+"""The validated inputs of a fault tree: gates, events and common-cause groups.
+
+A `Part` has a name and a failure law, which its keys `failure`, `weibull` or `probability` give. A `Branch` has a name
+and the names of its `members`. The `outline` finds the gates (its `branches`) and the events by name.
+"""
 
 from __future__ import annotations
 
@@ -68,7 +72,9 @@ class PrimaryEvent(Part):
     ] = None
 
     def problems(self, *laws: str) -> Iterator[tuple[Location, str]]:
-        yield from super().problems("house")
+        """Yield (location in the row, cause) for each key that is missing or conflicts with another."""
+        yield from super().problems("house")  # "house" counts as one more law, of which an event needs one.
+        # Each of these keys may be given only together with the key that it maps to.
         yield from self.lacking({"initially_failed": "failure", "delay": "weibull"})
         if self.weibull and self.repair is not None:
             yield ("repair",), "it does not go with weibull"
@@ -171,6 +177,7 @@ class Automation(LogicStudy):
 
     @property
     def maintenance(self) -> Maintenance:
+        """The repairs and tests of the events. `upwards` gives the top and all the names under it."""
         return Maintenance(
             self.events, self.outline.upwards([self.top]), [cause.members for cause in self.common_causes]
         )
@@ -195,6 +202,7 @@ class Automation(LogicStudy):
         for position, name in enumerate(self.functions):
             if not outline.row(name):
                 yield Problem(unknown(name, list(outline.branches), "is not the name of any gate"), ("functions",))
+            # Each function names the state in which it is lost, and "normal" is the state in which none is lost.
             elif name in ("normal", *self.functions[:position]):
                 yield Problem(f"{quoted(name)} is already the name of a function state", ("functions",))
         yield from repeated_names("common_causes", [cause.name for cause in self.common_causes], outline.names)
@@ -203,6 +211,7 @@ class Automation(LogicStudy):
         for row, common in enumerate(self.common_causes):
             yield from (Problem(cause, ("common_causes", row, *keys)) for keys, cause in common.problems())
             members = [basic[name] for name in common.members if name in basic]
+            # Events have the same `likeness` if they differ only in name and description.
             differing = next((event for event in members if event.likeness != members[0].likeness), None)
             if differing and common.model != "beta":
                 yield Problem(

@@ -1,4 +1,10 @@
-"""The key figures, the pages and the method of a field record."""
+"""The key figures, the pages and the method of a field record.
+
+A field record counts the *actions* of protection devices in one period. Each is correct, false (an unwanted operation)
+or refused (a failure to operate). An item of `study.devices` is one *type* of device, and its `in_service` is the count
+of such devices, if that is known. An *intensity* is a count per year. `result.per_device` returns one with its bounds,
+divided by `in_service` if that is given. A figure such as `security` has its bounds in `security_bounds`.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -30,11 +36,10 @@ from reliagui.studies.records.field_record.inputs import FieldRecord
 
 _MAX_TYPES_IN_A_CHART, _MAX_CURVES, _MAX_BANDS = 20, 8, 3
 _NO_DATA = "no data"
-_SHARES = (
-    Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)"),
-    Measure("security", "Security", "", Style.PERCENT, "correct / (correct + false)"),
-    Measure("misoperation_rate", "Misoperation rate", "", Style.PERCENT, "(false + refused) / all actions"),
-)
+_DEPENDABILITY = Measure("dependability", "Dependability", "", Style.PERCENT, "correct / (correct + refused)")
+_SECURITY = Measure("security", "Security", "", Style.PERCENT, "correct / (correct + false)")
+_MISOPERATION = Measure("misoperation_rate", "Misoperation rate", "", Style.PERCENT, "(false + refused) / all actions")
+_SHARES = (_DEPENDABILITY, _SECURITY, _MISOPERATION)
 _INTENSITIES = {
     "refusals_per_yr": "Refusals",
     "false_operations_per_yr": "False operations",
@@ -63,14 +68,15 @@ def measures(study: FieldRecord) -> list[Measure]:
                 read=partial(read, device.name, m.key),
             )
             for device in study.devices[:_MAX_TYPES_IN_A_CHART]
-            for m in _SHARES[:2]
+            for m in (_DEPENDABILITY, _SECURITY)
         ),
     ]
 
 
 def report(result: FieldRecordResult) -> Report:
     study = result.study
-    figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in measures(study)[:4]]
+    of_all_types = measures(study)[:4]
+    figures = [measure.figure(result, f"{measure.label.lower()}, all types") for measure in of_all_types]
     pages = [
         Page("Shares", "Shares", partial(_shares, result), role=Role.KEY),
         *(
@@ -78,7 +84,7 @@ def report(result: FieldRecordResult) -> Report:
                 "Shares",
                 measure.label,
                 partial(_share_with_bounds, result, measure),
-                role=Role.WHY if measure is _SHARES[-1] else Role.DETAIL,
+                role=Role.WHY if measure is _MISOPERATION else Role.DETAIL,
             )
             for measure in _SHARES
         ),
@@ -213,6 +219,7 @@ def _risk_over_time(result: FieldRecordResult) -> list[Block]:
         rates[f"{device.name} ({', '.join(qualifiers)})" if qualifiers else device.name] = (
             rate or upper
         ) / HOURS_PER_YEAR
+    # The axis ends at three mean times of the lowest curve, where its risk is 95 %.
     hours = np.linspace(0, 3 / min(rates.values()), 301)
     axis, times = time_axis(hours)
     series = [Series(name, times, -np.expm1(-rate * hours)) for name, rate in rates.items()]

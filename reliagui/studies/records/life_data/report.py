@@ -1,4 +1,10 @@
-"""The key figures, the pages and the method of life data."""
+"""The key figures, the pages and the method of life data.
+
+A *survivor* is an item that had not failed at its recorded age (right-censored). `result.sample` has arrays by row:
+the age, whether it failed, and the count. `result.fit` is the Weibull fit, or None if there are too few failures.
+
+Ages are computed in hours. `age_unit` gives the unit to show them in and its size `unit_h`, such as ("yr", 8760).
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -86,6 +92,7 @@ def report(result: LifeDataResult) -> Report:
 
 def _key_figures(result: LifeDataResult) -> list[KeyFigure]:
     def age(measure: Measure, label: str) -> KeyFigure:
+        """Return a measure in hours as a key figure in the unit of the ages."""
         unit, unit_h = age_unit(result)
         return replace(measure.figure(result, label), value=(measure.of(result) or 0) / unit_h, unit=unit)
 
@@ -127,6 +134,7 @@ def _probability_plot(result: LifeDataResult) -> list[Block]:
     # The curves are spaced evenly in ln H, where H is the cumulative hazard. They always reach past the B10 life.
     highest_hazard = max(-np.log1p(-ranks[-1]) * 1.5, 0.15)
     shares = -np.expm1(-np.geomspace(ranks[0] / 2, highest_hazard, 60))
+    # A row for each share that has failed, with three ages: the fit, its lower bound and its upper bound.
     curves = np.array([(fit.age_at(share), *fit.age_bounds(share, confidence)) for share in shares])
     # Bounds that are far off would squeeze the points into a corner.
     is_near = (curves > ages[0] / _PLOT_REACH) & (curves < result.oldest_h * _PLOT_REACH)
@@ -183,18 +191,20 @@ def _replacement(result: LifeDataResult) -> list[Block]:
     if best_age and shows_best:
         axis_end = min(max(axis_end, 1.3 * best_age), 5 * best_age)
     ages = np.linspace(0.005, 1, 400) * axis_end
-    costs, to_failure = result.costs_per_yr(ages), result.run_to_failure_cost_per_yr or 0
-    ceiling = 2 * max(to_failure, costs.min())
-    costs[costs > ceiling] = np.nan
+    costs, run_to_failure_cost = result.costs_per_yr(ages), result.run_to_failure_cost_per_yr or 0
+    ceiling = 2 * max(run_to_failure_cost, costs.min())
+    costs[costs > ceiling] = np.nan  # Very early replacement costs so much that it would flatten the curve.
     prices, confidence = result.study.costs, result.study.confidence
     # Bands take long to compute, so they use every sixth visible age, counted back from the last one.
-    band_ages = ages[np.isfinite(costs)][::-6][::-1]
+    visible_ages = ages[np.isfinite(costs)]
+    band_ages = visible_ages[::-6][::-1]
     assert prices
     low, high = HOURS_PER_YEAR * np.array(fit.cost_bounds(band_ages, prices.planned, prices.failure, confidence))
     curve = Series(
         "Replace at this age",
         ages / unit_h,
         costs,
+        # The same curve in the result of one draw, from which the band of uncertain inputs is made.
         redrawn=lambda other: (band_ages / unit_h, other.costs_per_yr(band_ages)),
         # A bound that is far off would flatten the curve that it belongs to.
         band=(band_ages / unit_h, low, np.minimum(high, 2 * ceiling)),
@@ -202,7 +212,7 @@ def _replacement(result: LifeDataResult) -> list[Block]:
     )
     series = [
         curve,
-        Series("Run to failure", ages / unit_h, np.full(len(ages), to_failure), "dashed"),
+        Series("Run to failure", ages / unit_h, np.full(len(ages), run_to_failure_cost), "dashed"),
     ]
     marks = [Mark(f"Lowest cost: {age_text(result, best_age)}", best_age / unit_h)] if best_age and shows_best else []
     chart = Chart(
@@ -210,7 +220,10 @@ def _replacement(result: LifeDataResult) -> list[Block]:
     )
     table_ages = np.array([0.5, 0.75, 1, 1.25, 1.5, 2]) * (best_age if best_age and shows_best else axis_end / 2)
     table_costs = result.costs_per_yr(table_ages)
-    rows = [*rows_of(table_ages / unit_h, table_costs, 1 - table_costs / to_failure), ["never", to_failure, 0.0]]
+    rows = [
+        *rows_of(table_ages / unit_h, table_costs, 1 - table_costs / run_to_failure_cost),
+        ["never", run_to_failure_cost, 0.0],
+    ]
     columns = [Column("Replace at", unit=unit), Column("Cost of one item", unit="/yr")]
     columns.append(Column("Saving against running to failure", Style.PERCENT))
     return [chart, Table("Cost by age of replacement", columns, rows)]

@@ -1,10 +1,16 @@
-"""The pages on what the machines cost and are worth: their ranking, their capacity credit and the yearly cost."""
+"""The pages on what the machines cost and are worth: their ranking, their capacity credit and the yearly cost.
+
+A *row* is one row of the table of machines, and a *group* is the rows of identical machines that are solved together.
+EENS is the expected energy not served, over the whole length of the load. *Lost output* is the energy that is not
+available, whether or not the load needs it.
+"""
 
 import numpy as np
 
 from reliagui.core.formatting import listed
 from reliagui.core.quantities import HOURS_PER_YEAR
 from reliagui.report.model import Axis, Block, Cell, Chart, Column, Note, Series, Style, Table, rows_of
+from reliagui.solvers.adequacy.machines import RUNNING
 from reliagui.studies.station.analysis import CREDIT_LEFT_OUT, StationResult
 from reliagui.studies.station.ranking import Ranking
 from reliagui.studies.station.report.capacity_pages import title_without_overhauls
@@ -14,6 +20,11 @@ _MAX_BARS = 15
 
 
 def ranking_blocks(result: StationResult) -> list[Block]:
+    """Return a chart and a table with an item for each entry of the ranking, the most costly first.
+
+    An entry is one row, or several rows whose machines have the same figures. They are ranked by the EENS that one
+    machine causes. Without a load, or if that EENS would take too long, they are ranked by the output that it loses.
+    """
     ranking = Ranking(result)
     failed_share, lost_output = ranking.outages(ranking.entries).T
     not_served = None if result.loads is None else ranking.energy_not_served_mwh()
@@ -46,9 +57,10 @@ def ranking_blocks(result: StationResult) -> list[Block]:
 
 
 def credit_blocks(result: StationResult) -> list[Block]:
+    """Return a chart of the credits of the largest machines, and a table of the credits of all rows."""
     if (credits := result.capacity_credit_mw) is None:
         return [Note(CREDIT_LEFT_OUT)]
-    capacities = [float(result.model.capacities_mw[group][0]) for group in result.model.group_of_row]
+    capacities = [float(result.model.capacities_mw[group][RUNNING]) for group in result.model.group_of_row]
     rows: list[list[Cell]] = [
         [name, mw, firm, firm / mw if mw else None]
         for (name, firm), mw in zip(credits.items(), capacities, strict=True)
@@ -75,15 +87,16 @@ def credit_blocks(result: StationResult) -> list[Block]:
 
 
 def cost_blocks(result: StationResult) -> list[Block]:
+    """Return the table of the yearly cost. The study must have costs."""
     prices, cost = result.study.costs, result.yearly_cost
     assert prices
     assert cost
     not_served = None if result.eens_mwh is None else result.eens_mwh / result.years
-    not_made = max(0.0, result.installed_mw - result.expected_output_mw) * HOURS_PER_YEAR
+    lost_output_mwh = max(0.0, result.installed_mw - result.expected_output_mw) * HOURS_PER_YEAR
     columns = [Column("Item", Style.TEXT), Column("Energy", unit="MWh/yr"), Column("Price", Style.PRECISE, "per MWh")]
     rows: list[list[Cell]] = [
         ["Lost load", not_served, prices.lost_load, cost.lost_load],
-        ["Lost output", not_made, prices.lost_output, cost.lost_output],
+        ["Lost output", lost_output_mwh, prices.lost_output, cost.lost_output],
         ["Fixed", "", "", cost.fixed],
         ["Total", "", "", sum(cost)],
     ]
