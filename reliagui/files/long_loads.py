@@ -28,6 +28,7 @@ def loads(text: str) -> AsTyped:
     pieces, copied_up_to = [], 0
     for opening in _OPENING.finditer(text):
         end = text.find("]", opening.end())
+        # A value and its comma take at least two characters, so a shorter text cannot be a long load.
         if (
             opening.start() >= copied_up_to
             and end - opening.end() > 2 * _LONG
@@ -79,11 +80,14 @@ def _numbers(text: str, start: int, end: int) -> list[float] | None:
     values: list[float] = []
     while start < end:
         checkpoint("Reading the load")
+        # The text is cut into pieces at commas. `comma` is −1 for the last piece.
         comma = text.find(",", start + 10 * _LONG, end)
         piece = text[start : end if comma < 0 else comma]
         start = end if comma < 0 else comma + 1
+        # A comma with no value before it is invalid, but JSON would take the empty piece as an empty list.
         if _NOT_OF_NUMBERS.search(piece) or (comma >= 0 and not piece.strip()):
             return None
+        # TOML allows a comma after the last value, and JSON does not. A comma alone is kept, so that JSON refuses it.
         if comma < 0 and piece.strip() != ",":
             piece = piece.rstrip().removesuffix(",")
         try:

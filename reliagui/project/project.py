@@ -1,4 +1,9 @@
-"""The cases and named values of one file. The window, the command line and `load` reach every case through it."""
+"""The cases and named values of one file. The window, the command line and `load` reach every case through it.
+
+A *node* is a case or a named value. It is identified by a `CaseId` such as ("station", 0), and the kind of a named
+value is `VALUES`. The *source* of a link is the node that it names. To *resolve* a node is to replace its links by
+their values and to validate it, which may solve its sources.
+"""
 
 from __future__ import annotations
 
@@ -46,6 +51,7 @@ class Project:
         self._resolved: dict[CaseId, Study | AsTyped | Refusal] = {}
         """The study of each case and the row of each named value, with the links resolved, or why there is none."""
         self._values: dict[Link, Resolved] = {}
+        """The cache of `value_of`."""
         self._results: Cache[Result[Any]] = earlier._results.copy() if earlier else Cache(_MAX_RESULTS)
         """Each case has one slot. The key is the kind of the case and its numeric inputs, with the links resolved."""
 
@@ -101,6 +107,7 @@ class Project:
     def result(self, case: CaseId) -> Result[Any]:
         """Return the result of a case. A new name, a new note or a tool's settings do not solve it again."""
         study = self.study(case)
+        # `CaseInputs` has the keys that every kind has, such as the name and the notes. They change no result.
         inputs = {key: value for key, value in study.typed.items() if key not in fields_of(CaseInputs)}
         # A duplicated or moved case finds its result in another slot.
         known = self._results.get((case.kind, inputs), slot=case)
@@ -184,16 +191,20 @@ class Project:
         return outcome
 
     def _validated(self, node: CaseId, cyclic_sources: Mapping[CaseId, str]) -> Study | AsTyped:
-        """Resolve the links of one node and validate it. Its sources are resolved, except those in `cyclic_sources`."""
+        """Resolve the links of one node and validate it.
+
+        Its sources must be resolved already, except the `cyclic_sources`, which lead back to this node. Each of those
+        comes with a text that names the cycle.
+        """
 
         def value_of(link: Link) -> Resolved:
             if cycle_text := cyclic_sources.get(self.graph.source_of(link)):
                 raise Refusal(f"the links go round a circle, {cycle_text}; type a value in place of one of them")
             return self.value_of(link)
 
-        uses = self.graph.uses(node)
-        raw = with_links_resolved(self.typed(node), uses, value_of)
-        with naming_sources(uses):
+        linked_fields = self.graph.uses(node)
+        raw = with_links_resolved(self.typed(node), linked_fields, value_of)
+        with naming_sources(linked_fields):
             if node.kind != VALUES:
                 # A case without links that is still the same object needs no second validation.
                 kept = self._results.latest(node)

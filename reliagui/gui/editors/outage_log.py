@@ -1,4 +1,9 @@
-"""The editor of an outage log: its period, its events and units, and Make a station."""
+"""The editor of an outage log: its period, its events and units, and Make a station.
+
+A *unit* is a generating unit, and each *event* names one. A *register* is an outage log in the form of an imported
+table. *Pooled* figures are those of all the units taken together. `case.raw` is the log as it was typed, and
+`case.shown` is the same with each link replaced by its value.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -30,11 +35,14 @@ from reliagui.studies.records.outage_log.inputs import GeneratingUnit
 from reliagui.studies.station.inputs.station import Machine
 
 _EVENT_COLUMNS = {"unit": 15, "kind": 15, "start": 25, "end": 25, "available": 1, "cause": 15}
+"""The key of each column of the events, with its weight in sharing out the width of the table."""
 _MAX_UNITS_IN_VIEW = 5
 _MAX_CAPACITIES_ASKED = 12
 
 
 class _UnitRows(GridRows):
+    """The rows of the units. Renaming a unit renames it in its events, and removing a unit removes its events."""
+
     def renamed(self, raw: AsTyped, names: dict[str, str]) -> AsTyped:
         return super().renamed(with_units_renamed(raw, names), names)
 
@@ -46,9 +54,14 @@ class _EventGrid(RecordGrid):
     importer = OUTAGE_LOG
 
     def _import(self, source: Source, file_name: str = "") -> None:
+        """Preview a register, and put it into the log unless the user cancels.
+
+        The user chooses whether its events are added to those of the log (`is_added`) or replace them. The events are
+        `reading.values`, and the period and the units are in `reading.case`.
+        """
         raw = self.model.case.raw
-        if taken := self._preview(source, self._answers_from_case()):
-            reading, is_added = taken
+        if imported := self._preview(source, self._answers_from_case()):
+            reading, is_added = imported
             self._take(with_register(raw, {**reading.case, "events": reading.values}, is_added), file_name)
 
     def _answers_from_case(self) -> Answers:
@@ -126,11 +139,11 @@ class OutageLogEditor(BaseEditor):
         tip = "Give every machine the same figures"
         pooled = action(self, "Make a station, pooled", partial(self._make_station, True), None, tip)
         self.study_actions += [by_unit, pooled]
-        made, menu = button(by_unit), QMenu(self)
+        station_button, menu = button(by_unit), QMenu(self)
         menu.addAction(pooled)
-        made.setMenu(menu)
-        made.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
-        return made
+        station_button.setMenu(menu)
+        station_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        return station_button
 
     def _fit_units(self) -> None:
         table = self.units.table
@@ -156,17 +169,20 @@ class OutageLogEditor(BaseEditor):
         return True
 
     def _make_station(self, pooled: bool) -> None:
+        """Add a station that is linked to this log. First ask for any capacities and outage figures that it lacks."""
         if not self._ask_for_capacities():
             return
-        project, case, failed = self.case.document.project, self.case.id, "The station was not made."
+        project, case = self.case.document.project, self.case.id
+        failure_headline = "The station was not made."
 
         def solved() -> tuple[OutageLogResult, tuple[AsTyped, str]]:
+            """Return (the result of the log, (the typed station, a caution for the user or ""))."""
             with project.naming(case):
                 result = project.result(case)
             assert isinstance(result, OutageLogResult)
             return result, station_from(result, pooled)
 
-        if not (done := wait_for(self, "Adding up the log", solved, failed)):
+        if not (done := wait_for(self, "Adding up the log", solved, failure_headline)):
             return
         result, (station, caution) = done
         if not has_outage_figures(result.pooled):

@@ -1,4 +1,9 @@
-"""Shows an importer's questions as controls: a list for a question with options, and a box for one that is typed."""
+"""Shows an importer's questions as controls: a list for a question with options, and a box for one that is typed.
+
+A question is identified by its topic and its *subject*, such as the position of the column that it is about. It is
+*open* if the table cannot be read without an answer. Options that `can_combine` may be chosen together, and the answer
+is then a tuple of their values. `question.combination` is the label of the entry for that.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -33,6 +38,7 @@ class QuestionPanel(QWidget):
     has_questions = Signal(bool)
 
     def __init__(self, controls_a_line: int) -> None:
+        """`controls_a_line` is how many questions stand side by side. Each takes two columns of the grid."""
         super().__init__()
         self.controls: dict[_Identifier, Picker | QLineEdit] = {}
         """The control of each question, by (topic, subject). It is hidden while its question is not being asked."""
@@ -86,6 +92,7 @@ class QuestionPanel(QWidget):
         return edit
 
     def _lay_out(self) -> None:
+        """Fill the grid again with the present questions under their groups' titles, and hide all other widgets."""
         unused = {*self.controls.values(), *self._captions.values(), *self._titles.values()}
         while self._grid.takeAt(0):
             pass
@@ -130,6 +137,8 @@ def offer_options(picker: Picker, options: Sequence[AnswerOption], answer: objec
 def _entries(question: Question) -> list[AnswerOption]:
     """Return what a question's list shows, which is its options and the entries for no answer and for several."""
     single = [option for option in question.options if not option.can_combine]
+    # An option whose value is None is what holds without an answer. If there is none, or if an answer is required,
+    # the list begins with UNANSWERED instead.
     if question.answer is None and (question.is_open or all(option.value is not None for option in single)):
         single = [AnswerOption(None, UNANSWERED), *(option for option in single if option.value is not None)]
     if combinable := [option for option in question.options if option.can_combine]:

@@ -1,4 +1,12 @@
-"""The Gantt chart. A bar that is dragged, or moved with the arrow keys, is pinned there."""
+"""The Gantt chart. A bar that is dragged, or moved with the arrow keys, is pinned there.
+
+A `Bar` is one overhaul. Its `week` is that of its start, from 1. The user has fixed the week of a *pinned* bar, and the
+planner places the others. The time axis is in weeks, so x = 3.5 is the middle of week 3. An *objection* is the reason
+why the bars cannot be pinned as asked, or "" if they can.
+
+A drag only previews the move, and leaves `bars` alone. On release, `_commit` changes `bars` at once and emits `edited`.
+The case is then solved again, and `show_block` replaces `bars` by the new plan.
+"""
 
 import math
 from collections.abc import Sequence
@@ -35,8 +43,9 @@ class GanttView(PictureView):
         self.selected: int | None = None
         """The index in `bars` of the selected bar."""
         self._grabbed_at: float | None = None
-        """During a drag, the place on the time axis where it began. `_shift` is its length in weeks."""
-        self._shift = 0
+        """During a drag, the place on the time axis where it began. Otherwise it is None."""
+        self._dragged_weeks = 0
+        """How far the selected bar has been dragged. It is negative for a move to the left."""
         self.canvas: Any = FigureCanvas(always_waits=True)
         self.canvas.setAccessibleName("Overhauls through the year")
         self.drawing = GanttDrawing(self.canvas.figure, bars_apart=True)
@@ -73,6 +82,7 @@ class GanttView(PictureView):
         if [bar.name for bar in block.bars] != [bar.name for bar in self.bars]:
             self.selected = self._grabbed_at = None
         self.gantt, self.bars = block, list(block.bars)
+        # `least_height` is in points, of which an inch has 72. An inch is taken as 100 pixels.
         self.canvas.setMinimumSize(240, min(_TALLEST_PIXELS, round(least_height(block) * 100 / 72)))
         self.drawing.show(block, current_theme())
         self._background = None
@@ -108,8 +118,9 @@ class GanttView(PictureView):
         self.canvas.update()
 
     def _refresh(self, objection: str = "") -> None:
+        """Paint the bars, and update the buttons and the caption. The caption shows the `objection`, if any."""
         assert self.gantt
-        bars = self._bars_after_drag() if self._grabbed_at is not None and self._shift else self.bars
+        bars = self._bars_after_drag() if self._grabbed_at is not None and self._dragged_weeks else self.bars
         chosen = None if self.selected is None else bars[self.selected]
         self.drawing.show_bars(bars, self.selected)
         self._paint_bars()
@@ -139,9 +150,11 @@ class GanttView(PictureView):
             self.edited.emit(label, self.gantt.pinning(bars))
 
     def _with_selected(self, **changes: Any) -> list[Bar]:
+        """Return a copy of `bars` in which these fields of the selected bar are changed."""
         return [bar._replace(**changes) if index == self.selected else bar for index, bar in enumerate(self.bars)]
 
     def _bars_after_move(self, weeks: int) -> list[Bar]:
+        """Return a copy of `bars` with the selected bar moved and pinned. After the last week comes week 1."""
         assert self.gantt
         assert self.selected is not None
         return self._with_selected(
@@ -149,7 +162,7 @@ class GanttView(PictureView):
         )
 
     def _bars_after_drag(self) -> list[Bar]:
-        return self._bars_after_move(self._shift)
+        return self._bars_after_move(self._dragged_weeks)
 
     def _toggle_pin(self, pinned: bool | None = None) -> None:
         """Pin or unpin the selected bar, as `pinned` says. With None, switch it to the other state."""
@@ -181,7 +194,7 @@ class GanttView(PictureView):
         if not self.bars:
             return
         self.selected = self._bar_under(event)
-        self._grabbed_at, self._shift = None, 0
+        self._grabbed_at, self._dragged_weeks = None, 0
         if self.selected is not None and event.button == 1 and not event.dblclick:
             self._grabbed_at = event.xdata
         self._refresh()
@@ -190,19 +203,19 @@ class GanttView(PictureView):
 
     def _on_release(self, _: Any) -> None:
         if self._grabbed_at is not None:
-            bars = self._bars_after_drag() if self._shift else self.bars
+            bars = self._bars_after_drag() if self._dragged_weeks else self.bars
             self._end_drag()
             self._commit(bars, "move overhaul")
 
     def _end_drag(self) -> None:
-        self._grabbed_at, self._shift = None, 0
+        self._grabbed_at, self._dragged_weeks = None, 0
         self._refresh()
 
     def _on_mouse_move(self, event: Any) -> None:
         if self._grabbed_at is not None:
             x, _ = self.drawing.lanes.transData.inverted().transform((event.x, event.y))
-            if (shift := round(float(x) - self._grabbed_at)) != self._shift:
-                self._shift = shift
+            if (shift := round(float(x) - self._grabbed_at)) != self._dragged_weeks:
+                self._dragged_weeks = shift
                 self._refresh()
             return
         over = self._bar_under(event)

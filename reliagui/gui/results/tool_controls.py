@@ -1,4 +1,10 @@
-"""The settings that stand above the pages of the tools: What if, What matters most, Compare and Uncertainty."""
+"""The settings that stand above the pages of the tools: What if, What matters most, Compare and Uncertainty.
+
+What if varies one input, or two against each other. The *plan* for each is stored in the case at ("what_if", "vary") or
+("what_if", "against"). Its "input" is the key of the input, and its "row" is the name of the row, if it has one. With
+the "spacing" "list", which is the default, its "values" are a text such as "1; 2; 5". Any other spacing uses "start",
+"stop" and "points".
+"""
 
 import math
 from functools import partial
@@ -93,7 +99,8 @@ class _RangeEnds:
     def _share_unit(self, end: FieldEdit, other: FieldEdit, entered: str = "") -> None:
         """Bring the other end to the unit of this end.
 
-        A choice in the selector enters a bare number, and keeps both numbers. A typed unit converts the other value.
+        `entered` is the text that the selector of units has entered, or "" after typing. If it is a bare number, the
+        other end keeps its number: "2 d" becomes "2 h". Otherwise it keeps its value: "2 d" becomes "48 h".
         """
         unit, text = unit_of(self._case.get(end.location)), self._case.get(other.location)
         if not self._input or not unit:
@@ -156,6 +163,7 @@ class _VariationRow:
                 edit.refresh()
 
     def _choose(self, key: tuple[str, str | None]) -> None:
+        """Store a suggested plan for the input (key, row). The entry "nothing" removes the plan."""
         plan = None
         if self._base and (variable := self._variables.get(tuple(key))):
             plan = {"input": variable.key, **suggested_range(variable, self._base)}
@@ -272,6 +280,7 @@ class UncertaintyControls(CaseControls):
 
         assert self.solved
         uncertainty = Uncertainty(self.solved.result)
+        # An `Uncertainty` is false if no input is uncertain. Its `judged` is the figure by which the case is judged.
         self.figure.setVisible(bool(uncertainty))
         chosen = chosen_measure(uncertainty)
         offered = {**uncertainty.key_figures, chosen.key: chosen}

@@ -5,6 +5,8 @@ generator Q is triangular. exp(Q·t) is a product of exp(Q·2^j) over the binary
 step for the remainder, so one set of matrices serves any number of times. No term is negative, and the diagonal of each
 factor is set exactly, so even a tiny probability has a small relative error.
 
+q is the probability that the group has failed, and r is 1 − q.
+
 `markov.transient` is not used, because its rows must sum to 1 and it needs a matrix for each time.
 
 Reference for the exact diagonal: A. H. Al-Mohy and N. J. Higham, "A new scaling and squaring algorithm for the matrix
@@ -36,9 +38,11 @@ class ExponentialStandby(Law):
 
     @property
     def scales(self) -> Sequence[tuple[float, float]]:
+        """The time scale of each member, as a Weibull's (log of the scale, shape)."""
         return [(-math.log(rate), 1.0) for rate in self.rates]
 
     def at(self, times: Floats) -> Floats:
+        """Return q, r and dq/dt at n times, shape (3, n)."""
         states = self._with_failed_state.states_at(times)
         failed, working = np.minimum([states[:, -1], states[:, :-1].sum(axis=1)], 1)
         return np.array([failed, working, states[:, :-1] @ self._group_failure_rates])
@@ -109,6 +113,7 @@ class _TriangularExponential:
         """Advance each row of `states` by its own time, by uniformisation. At most about one jump is expected."""
         jumps = self._fastest * times[:, None]
         total = states.copy()
+        # The last state may need a jump for each state. The terms after that fall as 1/k!, and 1/22! is about 1e-21.
         for order in range(1, len(self._jump_matrix) + 22):
             states = states @ self._jump_matrix * (jumps / order)
             total += states

@@ -25,24 +25,28 @@ _DoubleDouble = tuple[Floats, Floats]
 def precise_rises(table: NodeTable, event_at: Sequence[int], module_at: Mapping[int, int], chances: Floats) -> Floats:
     """Return q_high − q_low of each node, shape (nodes,), from the events' q and r, shape (2, events).
 
-    The other arguments are those of a `DecisionDiagram`. A node's value is that of its likelier branch, plus the
-    smaller of q and r times the step to the other branch. So the event's q + r counts as exactly 1.
+    Each level of the `table` tests one event, `event_at[level]`, or one module, which is a part that shares no event
+    with the rest. `module_at[level]` is the module's root node. It is deeper, and so has been computed already.
+
+    A node's value is that of its likelier branch, plus the smaller of q and r times the step to the other branch. So
+    the event's q + r counts as exactly 1.
     """
     # Row 0 of `head` and `tail` is each node's q, and row 1 its r.
     head, tail, rises = np.zeros((2, len(table))), np.zeros((2, len(table))), np.zeros(len(table))
+    # Nodes 0 and 1 are the terminals. Node 1 is failed (q = 1), and node 0 is working (r = 1).
     head[0, 1] = head[1, 0] = 1
     for level, nodes, high, low in table.upwards():
         # The q and r of the variable at this level, which is an event or a whole module.
         if level in module_at:
-            own_head, own_tail = head[:, module_at[level]], tail[:, module_at[level]]
+            variable_head, variable_tail = head[:, module_at[level]], tail[:, module_at[level]]
         else:
-            own_head, own_tail = chances[:, event_at[level]], np.zeros(2)
-        rarer = int(own_head[1] < own_head[0])  # It is 0 if q is the smaller, and 1 if r is.
+            variable_head, variable_tail = chances[:, event_at[level]], np.zeros(2)
+        rarer = int(variable_head[1] < variable_head[0])  # It is 0 if q is the smaller, and 1 if r is.
         likely_nodes, other_nodes = (high, low) if rarer else (low, high)
         likely_head, likely_tail = head.take(likely_nodes, 1), tail.take(likely_nodes, 1)
         other_head, other_tail = head.take(other_nodes, 1), tail.take(other_nodes, 1)
         step = _sum((other_head, other_tail), (-likely_head, -likely_tail))
-        weighted_step = _product(step, (own_head[rarer], own_tail[rarer]))
+        weighted_step = _product(step, (variable_head[rarer], variable_tail[rarer]))
         head[:, nodes], tail[:, nodes] = _sum((likely_head, likely_tail), weighted_step)
         # The rise is taken from q or from r, whichever has the smaller terms and so the smaller rounding error.
         (q_terms, r_terms), (q_step, r_step) = likely_head + other_head, step[0]

@@ -80,6 +80,7 @@ def heading_row(sheet: Sheet) -> int:
     rows "Load of 2031", "Time, MW" and "00:00, 512" the result is 2. Of two rows with the same score, the lower one in
     the sheet wins. If the best row has only units, the row above it has the headings.
     """
+    # Only the first `HEADING_ROWS` rows can be the headings.
     top = sheet.rows[:HEADING_ROWS]
     # The lower half of the first rows is taken to be past any title, and so shows which columns hold data.
     filled = [row for row in sheet.rows[: HEADING_ROWS + 40] if not is_blank(row)]
@@ -91,15 +92,20 @@ def heading_row(sheet: Sheet) -> int:
     confirmed: dict[int, _HeadingScore] = {}
     data_row_count = 0
     for number, row in enumerate(top, 1):
+        # Headings such as HE1 to HE24 above all the data win without a score.
         if not data_row_count and steps_across([heading_of(cell) for cell in row]):
             return number
         cells = [cell_at(row, column) for column in data_columns]
         if (score := _score_of_words(row, cells, follows_data=data_row_count > 0)) is not None:
             candidates[number] = score
-        elif not (candidates or data_row_count) and _is_numbered(row, lower_half):
+        elif not (candidates or data_row_count) and _is_numeric_heading_row(row, lower_half):
             candidates[number] = _HeadingScore(len(row), names_a_load=False)
         elif any(map(_is_data, cells)):
-            confirmed |= {n: own for n, own in candidates.items() if not confirmed or own > max(confirmed.values())}
+            confirmed |= {
+                candidate: its_score
+                for candidate, its_score in candidates.items()
+                if not confirmed or its_score > max(confirmed.values())
+            }
             data_row_count += 1
             if data_row_count > _LONGEST_PREAMBLE:
                 break
@@ -148,7 +154,7 @@ def _is_word(cell: RawCell) -> bool:
     return isinstance(cell, str) and not re.fullmatch(r"#[A-Z/0]+[!?]", cell)
 
 
-def _is_numbered(row: Row, lower: Sequence[Row]) -> bool:
+def _is_numeric_heading_row(row: Row, lower: Sequence[Row]) -> bool:
     """Return whether a row of numbers is headings: they count the columns, or leave the corner over the times empty.
 
     Examples are "1, 2, 3" and ", 101, 205". `lower` are rows from further down, which are taken to be data.
@@ -190,14 +196,14 @@ def steps_across(headings: Sequence[Heading]) -> DayPerRow | None:
                 texts[column] = twice[1] + twice[3]  # The first pass is the usual hour: 3A:00 becomes 3:00.
             else:
                 texts[column], repeated_column = "", column
-    across = _across(texts)
+    across = _layout_of_step_headings(texts)
     if across and repeated_column is not None and across.step == HOUR and len(across.columns) == 24:
         columns = sorted([*across.columns, repeated_column])
         return DayPerRow(columns, HOUR, columns.index(repeated_column))
     return across
 
 
-def _across(texts: Sequence[str]) -> DayPerRow | None:
+def _layout_of_step_headings(texts: Sequence[str]) -> DayPerRow | None:
     """Return the layout if the headings number the steps of one day or give their times, with at most an hour more."""
     numbered = {c: int(found["number"]) for c, text in enumerate(texts) if (found := _NUMBERED_STEP.fullmatch(text))}
     # If every heading is a bare number, the row may be one of loads.
@@ -205,7 +211,7 @@ def _across(texts: Sequence[str]) -> DayPerRow | None:
     numbers = list(numbered.values())
     if has_label and numbers in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
         for count in _STEPS_PER_DAY:
-            if len(numbers) in (count, count + count // 24):
+            if len(numbers) in (count, count + count // 24):  # A day of 24 hours, or of 25.
                 return DayPerRow(list(numbered), DAY // count)
     times = {column: _time_heading(text) for column, text in enumerate(texts)}
     timed = {column: seconds for column, seconds in times.items() if seconds is not None}
@@ -231,6 +237,7 @@ def skip_other_rows(table: LoadTable, time_columns: Sequence[int], load_columns:
     """
     first_time_column = time_columns[0] if time_columns else 0
     last_needed_column = max(first_time_column, min(load_columns))
+    # By row number, why the row is skipped: BLANK, HEADINGS_AGAIN, REMARK, or the label of a total.
     reasons: dict[int, str] = {}
     for first, chunk in in_chunks(table.rows, "Reading the load"):
         for index, row in enumerate(chunk, first):

@@ -5,6 +5,7 @@ seconds since 1970. A `zone` is a time zone, whereas `load_zones` numbers the ar
 
 - A *repeat* is a night hour that occurs twice. The hours 1, 2, 2, 3 suggest that the clocks went back.
 - A *hole* is a gap of an hour or more, which may simply be missing data.
+- A row's *pass* is 0 if it is the first at its local time in its load zone, and 1 if it is the second.
 - A *skip* is a hole of exactly one hour at night. The hours 0, 1, 3, 4 suggest that the clocks went forward.
 
 Repeats and skips are the *candidates*. One is accepted as a change if the best-fitting time zone has a change then. If
@@ -59,12 +60,18 @@ def begins_on(midnight: int) -> bool:
 def without_summer_time(times: RowTimes, load_zones: Integers, is_filled: Flags) -> tuple[Integers, Flags]:
     """Return each row's time on a clock that never changes, and which rows to keep.
 
+    That clock agrees with the local one until the first change. So the hours 1, 2, 2, 3 become 1, 2, 3, 4, and the
+    hours 0, 1, 3, 4 become 0, 1, 2, 3.
+
     The empty rows that some tables have for the skipped hour are not kept. `is_filled` says which rows have a load.
     """
     local, is_kept = times.local, np.ones(len(times.local), bool)
-    if HOUR % times.step or not (times.is_dated or times.second_pass is not None):
+    # `second_pass` flags the rows that the table itself marks as the repeated hour. It is None without such marks.
+    can_show_changes = times.is_dated or times.second_pass is not None
+    step_divides_an_hour = HOUR % times.step == 0
+    if not (step_divides_an_hour and can_show_changes):
         return local, is_kept
-    passes = _passes(times, load_zones)
+    passes = _pass_of_each_row(times, load_zones)
     repeats = _repeated_hours(distinct(local[passes == 1]), times.step)
     moments = distinct(local[is_filled])
     holes = _holes(moments, times.step)
@@ -75,21 +82,23 @@ def without_summer_time(times: RowTimes, load_zones: Integers, is_filled: Flags)
     if times.second_pass is not None:
         marked_as_repeated = set(local[times.second_pass].tolist())
         changes += [repeat for repeat in repeats if repeat not in changes and repeat.start in marked_as_repeated]
-    universal = local.copy()
+    unchanging_times = local.copy()
     for change in changes:
         if change.forward < 0:
             is_after_change = (local >= change.stop) | ((local >= change.start) & (passes > 0))
-            universal[is_after_change] += HOUR
+            unchanging_times[is_after_change] += HOUR
     accepted_skips = [change for change in changes if change.forward > 0]
-    for hole in [*accepted_skips, *_hidden_changes(zone, holes, changes)]:
-        universal[local >= hole.stop] -= hole.forward
-        is_kept &= (local < hole.start) | (local >= hole.stop)
-    return universal, is_kept
+    for change in [*accepted_skips, *_hidden_changes(zone, holes, changes)]:
+        unchanging_times[local >= change.stop] -= change.forward
+        is_kept &= (local < change.start) | (local >= change.stop)
+    return unchanging_times, is_kept
 
 
-def _passes(times: RowTimes, load_zones: Integers) -> Integers:
-    """Return 0 for the first row with a time and 1 for the second. A table that runs backwards has the second first."""
+def _pass_of_each_row(times: RowTimes, load_zones: Integers) -> Integers:
+    """Return the pass of each row. In a table that runs backwards, the passes are counted from the bottom."""
     if times.second_pass is not None:
+        # `occurrences` counts the equal rows above each row. `times.keys` differ between the two marked passes, so
+        # that count is 0 for both, and the mark adds the 1.
         return np.asarray(occurrences(load_zones, times.keys) + times.second_pass)
     steps = np.diff(times.local)
     order = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)

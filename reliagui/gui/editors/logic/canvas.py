@@ -237,6 +237,7 @@ class OutlineCanvas(DiagramCanvas):
             self._drag_to(self._drag_position, QApplication.queryKeyboardModifiers())
 
     def _drag_to(self, position: QPoint, modifiers: Qt.KeyboardModifier) -> None:
+        """Record where the drag is, in pixels of the viewport, and find what a drop there would do."""
         is_copy, is_shifted = modifiers & _Modifier.ControlModifier, modifiers & _Modifier.ShiftModifier
         self._drag_position = position
         if is_copy:
@@ -265,7 +266,9 @@ class OutlineCanvas(DiagramCanvas):
         )
         for bar, at, length in axes:
             before = bar.value()
-            bar.setValue(before + _SCROLLING_STEP * ((at > length - _SCROLLING_EDGE) - (at < _SCROLLING_EDGE)))
+            is_at_start, is_at_end = at < _SCROLLING_EDGE, at > length - _SCROLLING_EDGE
+            direction = int(is_at_end) - int(is_at_start)
+            bar.setValue(before + _SCROLLING_STEP * direction)
             if bar.value() != before:
                 self._drag_to(self._drag_position, QApplication.keyboardModifiers())
 
@@ -274,11 +277,13 @@ class OutlineCanvas(DiagramCanvas):
         boxes = [shape for shape in self.diagram.shapes if shape.form == "box" and shape.key]
         if current is None or current.form == "frame":
             inside = (shape for shape in boxes if current is None or current.contains(shape.centre))
+            # The direction does not count here. A box at the root comes first, and otherwise the leftmost box.
             return min(inside, key=lambda shape: (shape.place is not None, shape.x), default=None)
 
         def distance(shape: Shape) -> float:
             dx, dy = shape.centre[0] - current.centre[0], shape.centre[1] - current.centre[1]
             ahead, aside = dx * direction[0] + dy * direction[1], abs(dx * direction[1] + dy * direction[0])
+            # A box that is less far ahead than this overlaps the current one in that direction, and does not count.
             overlap = (shape.width + current.width if direction[0] else shape.height + current.height) / 2
             return ahead + 3 * aside if ahead >= overlap else math.inf
 

@@ -11,6 +11,9 @@ Weideman, "The exponentially convergent trapezoidal rule", SIAM Review 56, 2014)
 The three states of a machine are running, derated and failed, in that order. A *level* is a capacity in whole
 increments. The *rows* of a distribution are PROBABILITY and, if frequencies are wanted, NET_FALL and DEPARTURE; see
 `CapacityDistribution`. Effort is a count of operations, each of about a nanosecond.
+
+The base class starts from `empty_sum`, adds machines with `plus`, and then calls `distribution`. A `group` argument is
+an index into `fleet.groups`, each of which is a set of like machines.
 """
 
 from __future__ import annotations
@@ -41,15 +44,18 @@ from reliagui.solvers.markov.transient import propagator
 class CommonCauseMethod(ConvolutionMethod):
     name = "common_cause"
     models = needs = frozenset({Feature.COMMON_CAUSE})
+    """The method applies only to a system that has a common cause, and no other dependence between its machines."""
 
     @cached_property
     def effort(self) -> float:
+        """The estimated operations for one table, or infinity if it would pass the limit on memory or on time."""
         installed = max(Configuration(self.plant.counts, each).installed for each in self.system.distinct_ratings)
         cells = len(self._quadrature[0]) * (installed + 1)
         effort = self.fleet.machine_count * (1e5 + 6 * cells) if cells <= MAX_CELLS else math.inf
         return effort if effort <= MAX_EFFORT else math.inf
 
     def empty_sum(self, ratings: tuple[Rating, ...], frequencies: bool, negligible: float) -> _CommonCauseSum:
+        """Return the sum of no machines, which is certain to be at level 0. This method ignores `negligible`."""
         groups = zip(self.fleet.groups, ratings, self._recoveries, strict=True)
         machines = [machine_rows(group, rating, recovery, frequencies) for group, rating, recovery in groups]
         times, weights = self._quadrature
@@ -84,7 +90,11 @@ class _CommonCauseSum:
         return replace(self, values=with_machines(self.values, self.machines[group], self.ratings[group], count))
 
     def distribution(self, given: tuple[int, int] | None = None) -> CapacityDistribution:
-        """Return the integral over the times. `given` is (group, state), as in `PartialSum`."""
+        """Return the integral over the times.
+
+        `given` is (group, state). The result is then conditional on a further machine of that group, which is not in
+        the sum, being in that state.
+        """
         weights = self.weights
         if given:
             group, state = given

@@ -5,6 +5,10 @@ The members of a series group stand side by side, and those of other groups one 
 A *block* is the box of a part or of a closed group. An open group is a *frame* around its members. A *wire* is a drawn
 line, which is a `Connector`. A *link* is an edge of a network group, and has one block on it. `link_in` is about
 something else: an input that takes its value from another case.
+
+A *fault* is a problem with the inputs of a row, and never a failure of equipment. In the `Outline`, `branches` has the
+row of each group, `members` the names in each group, `uses` the number of places in which each name is used, and
+`cause_of` the common cause of each part that has one. All four are by name.
 """
 
 from collections.abc import Iterator, Mapping
@@ -113,8 +117,9 @@ class _Layout:
     """Builds the pieces of one picture, from the root down."""
 
     def __init__(self, outline: Outline, annotations: Mapping[str, Annotation], faults: Mapping[str, str]) -> None:
-        self._outline, self._annotations, self._faults = outline, annotations, faults
+        self._outline, self._annotations, self._problems = outline, annotations, faults
         self._opened: set[str] = set()
+        """The groups that have been drawn open. Any further occurrence of one is drawn closed."""
         self._cause_of = outline.cause_of
 
     def piece(self, name: str, place: _Place, depth: int) -> _Piece:
@@ -132,7 +137,7 @@ class _Layout:
             if name not in self._cause_of:
                 return _Piece(shape.width, shape.height, shape.height / 2, [shape])
             shape = replace(shape, width=max(shape.width, tag_width(self._outline, name)))
-            tag = tag_under(shape, self._outline, self._annotations, self._faults)
+            tag = tag_under(shape, self._outline, self._annotations, self._problems)
             return _Piece(shape.width, shape.height + TAG_HEIGHT, shape.height / 2, [shape, tag])
         self._opened.add(name)
         kind = group.get("kind")
@@ -152,7 +157,7 @@ class _Layout:
         )
         frame = Shape(
             "frame", 0, 0, width, height, caption,
-            key=name, place=place, tooltip=self._tooltip(name), faulty=name in self._faults,
+            key=name, place=place, tooltip=self._tooltip(name), faulty=name in self._problems,
         )  # fmt: skip
         lead_wires = [Connector([(0, wire), (left, wire)]), Connector([(width - left, wire), (width, wire)])]
         return _Piece(width, height, wire, [frame], lead_wires, [(inner, left, _CAPTION_HEIGHT)])
@@ -172,7 +177,8 @@ class _Layout:
         return Shape(
             "box", 0, 0, width, height, text, detail,
             key=name, place=place, tooltip=self._tooltip(name), tone=self._tone(name),
-            heat=self._annotations.get(name, Annotation()).heat, doubled=shared, faulty=name in self._faults or not row,
+            heat=self._annotations.get(name, Annotation()).heat, doubled=shared,
+            faulty=name in self._problems or not row,
         )  # fmt: skip
 
     def _tone(self, name: str) -> int | None:
@@ -187,7 +193,7 @@ class _Layout:
         row, uses = self._outline.row(name), self._outline.uses[name]
         lines = [
             f"{name}: {row['label']}" if row.get("label") else name,
-            self._faults.get(name, ""),
+            self._problems.get(name, ""),
             f"One and the same in {uses} places" if uses > 1 else "",
             f"Shares the common cause {self._cause_of[name]}" if name in self._cause_of else "",
             self._annotations.get(name, Annotation()).tooltip,

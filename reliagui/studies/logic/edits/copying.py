@@ -33,7 +33,7 @@ class CopiedRows:
     tops: list[str]
     """The names that were selected."""
     joined: str
-    """The kind of their group, if they were members of one series or parallel group. Otherwise it is empty."""
+    """How the tops were joined: "series" or "parallel" if they were members of one such group, and otherwise ""."""
     rows: AsTyped
     """Tables as in a case, with all that is under the tops, their common causes, and the other members of those."""
     shared: list[str]
@@ -70,8 +70,8 @@ class AddedCopies(NamedTuple):
 def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None = None) -> CopiedRows:
     """Return the selection and all that is under it.
 
-    `spots` are the selected places in the structure. For a cut, `left` is what is left of the case without the
-    selection. A part that is still there stays shared with the copy.
+    `spots` are the selected places in the structure. For a cut, `left` is the whole case as it is after the selection
+    has been removed. A part that is still there stays shared with the copy. For a plain copy, `left` is None.
     """
     tops = list(dict.fromkeys(spot.name for spot in spots if outline.row(spot.name)))
     inside = dict.fromkeys(name for name in outline.upwards(tops) if outline.row(name))
@@ -96,6 +96,7 @@ def copy_of(outline: Outline, spots: Sequence[Occurrence], left: Outline | None 
 def with_copies(outline: Outline, copied: CopiedRows, same_parts: bool = False) -> AddedCopies:
     """Add the rows as separate copies. With `same_parts`, a part whose name the case has is that same part."""
     source, words = copied.outline, outline.words
+    # `taken` has the names that the case uses, and `inside` the tops and all the names under them.
     taken, inside = outline.taken, source.upwards(copied.tops)
     reused = _names_already_in_case(outline, copied, same_parts)
     new = [name for name in inside if name not in reused and source.row(name)]
@@ -149,12 +150,12 @@ def _with_cause(outline: Outline, source: Outline, cause: AsTyped, names: Mappin
     `source` is the outline of the copied rows, and `names` maps each copied name to the name of its copy.
     """
     copies = [names[member] for member in cause["members"] if member in names]
-    new = set(names.values())
+    names_of_copies = set(names.values())
     # The members that were not copied, and that the case has with the same values.
     others = [
         member
         for member in cause["members"]
-        if member not in names and member not in new and outline.leaves.get(member) == source.row(member)
+        if member not in names and member not in names_of_copies and outline.leaves.get(member) == source.row(member)
     ]
     name = cause["name"]
     case_has_this_cause = any(outline.cause_of.get(member) == name for member in others)

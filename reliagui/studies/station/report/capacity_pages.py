@@ -74,6 +74,8 @@ def over_time_blocks(result: StationResult) -> list[Block]:
 
 def capacity_table_blocks(result: StationResult) -> list[Block]:
     table = result.table
+    # The levels of capacity ascend, and frequencies are per hour. `below` and `cumulative_frequency` begin with a 0 for
+    # no level at all, so their entry i + 1 is for level i or less, hence the [1:].
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         duration = table.probability / table.frequency
         duration_below = table.below[1:] / table.cumulative_frequency[1:]
@@ -86,9 +88,9 @@ def capacity_table_blocks(result: StationResult) -> list[Block]:
         Column("Falls to it", unit="/yr", help="How often the capacity falls to this or less."),
         Column("Stays there", unit="h", help="The mean time at this capacity or less."),
     ]
-    # Entry i + 1 of a cumulative array is for level i or less, hence the [1:].
     values = [table.capacity, table.probability, table.frequency * HOURS_PER_YEAR, duration]
     values += [table.below[1:], table.cumulative_frequency[1:] * HOURS_PER_YEAR, duration_below]
+    # The chart of a long table leaves out the lowest levels, which are too improbable to matter.
     shown = table.below[1:] > 1e-12 if len(table.capacity) > 50 else slice(None)
     # The band of the draws is drawn at no more than 2,000 levels.
     levels = table.capacity[shown][:: 1 + len(table.capacity[shown]) // 2000]
