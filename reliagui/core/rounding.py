@@ -27,6 +27,12 @@ TYPED_DIGITS = 7
 _BAND_DIGITS = 3
 _ALL_DIGITS = 17
 _LEAST_EXPONENT_WRITTEN_OUT, _LARGEST_WRITTEN_OUT = -3, 1e9
+_NEGLIGIBLE_SPREAD = 1e-4
+_TYPED_TARGET_DIGITS = 12
+"""A typed target may have more than `TYPED_DIGITS`, because it can begin with many nines, as in 99.999 999 95 %."""
+_JUST_BELOW, _JUST_ABOVE = 1 - 1e-15, 1 + 1e-14
+"""Factors that change a number in its 15th digit. A minimum is a probability near 1, whose first digit is a 9, so it
+needs a smaller relative step than a maximum, whose first digit may be a 1."""
 _SMALLEST_ALIGNED = 1e-4
 """A column of typed numbers is written out down to this size, so that its decimal points line up."""
 
@@ -149,9 +155,13 @@ def column_rounding(values: Iterable[float], digits: int, exact_digits: int, sca
 
 
 def _digits_to_tell_apart(numbers: Sequence[float], digits: int) -> int:
-    """Return `digits`, or more if the largest and the smallest number first differ after so many."""
+    """Return `digits`, or more if the largest and the smallest number first differ after so many.
+
+    With four digits, 100.02 and 100.05 would look alike, so they get more. A spread of at most `_NEGLIGIBLE_SPREAD` of
+    the largest number counts as no difference: 1.00001 and 1.00005 keep `digits`.
+    """
     largest, spread = max(map(abs, numbers)), max(numbers) - min(numbers)
-    if not 1e-4 * largest < spread < math.inf:
+    if not _NEGLIGIBLE_SPREAD * largest < spread < math.inf:
         return digits
     first_to_differ = _exponent(largest) - _exponent(spread) + 1
     return min(TYPED_DIGITS, first_to_differ + 1) if first_to_differ > digits else digits
@@ -268,19 +278,24 @@ class AgainstTarget(Precise):
 
     @cached_property
     def target(self) -> Precise:
-        """The limit, with the digits that tell it from this figure."""
-        if self.limit == rounded(self.limit, 12):
-            return Precise(self.limit, 12)
+        """The limit, with the digits that tell it from this figure.
+
+        A typed limit keeps all its digits. A limit that was worked out, such as a linked one, is shortened. If it is a
+        minimum, it may be a probability near 1, and it must then not be printed as 1.
+        """
+        if self.limit == rounded(self.limit, _TYPED_TARGET_DIGITS):
+            return Precise(self.limit, _TYPED_TARGET_DIGITS)
         return with_given_digits(self.limit, [float(self), 1.0] if self.is_minimum else [float(self)])
 
     @cached_property
     def printed(self) -> float:
+        """The figure itself, or the nearest number that lies on the verdict's side of the printed target."""
         if self._meets(self, self.target) == self.is_met:
             return float(self)
         # The figure and the target differ only by a rounding error, so the verdict decides.
         if self.is_met:
             return float(self.target)
-        return self.target * (1 - 1e-15) if self.is_minimum else self.target * (1 + 1e-14)
+        return self.target * (_JUST_BELOW if self.is_minimum else _JUST_ABOVE)
 
     @cached_property
     def digits(self) -> int:  # type: ignore[override]

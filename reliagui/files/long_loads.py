@@ -47,7 +47,7 @@ def loads(text: str) -> AsTyped:
             if not loads_by_token:
                 return content
         except ValueError:
-            pass  # The whole text gives the error its right line.
+            pass  # Parse the original text below, so that the error has the right line number.
     return tomllib.loads(text)
 
 

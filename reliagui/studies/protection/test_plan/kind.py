@@ -1,4 +1,4 @@
-"""The test plan of a fleet as a kind of study."""
+"""The test plan of many protected lines as a kind of study."""
 
 from reliagui.studies.kind import Kind
 from reliagui.studies.protection.test_plan.analysis import PlanResult
