@@ -156,7 +156,9 @@ def test_the_full_report_has_each_chart_once_and_ends_with_the_appendix(qapp):
         pages_of({"teleprotection": examples_of("teleprotection")[0].content()["teleprotection"]}, Contents())
     )
     assert (text.count("What to improve first"), text.count("eliability over time")) == (1, 1)
-    order = [text.index(heading) for heading in ("leaves out", "Inputs", "Checked", "Results", "Appendix", "path sets")]
+    order = [
+        text.index(heading) for heading in ("model assumes", "Inputs", "Checked", "Results", "Appendix", "path sets")
+    ]
     assert order == sorted(order)
 
 

@@ -151,7 +151,7 @@ class SummaryWriter(Writer):
             sheet.fit_to_pages(1, 0)
         self._put_results(chapter, prefix, contents)
         if chapter.assumptions:
-            self._put_title("What the model leaves out")
+            self._put_title("What the model assumes")
             self._put_paragraph(chapter.assumptions)
         if Section.INPUTS in contents:
             self._put_inputs(chapter, [*inputs, *series], sheets)

@@ -23,7 +23,7 @@ from reliagui.report.pdf.pictures import heights_of, put_chart
 from reliagui.report.pdf.tables import put_table
 
 SIGNATURES_HEIGHT = 92
-_ASSUMPTIONS_HEADING = "What the model leaves out"
+_ASSUMPTIONS_HEADING = "What the model assumes"
 _VERDICT_PIXELS = 15
 _MAX_DIFFERENCES, _MAX_COMPARED_CASES = 6, 30
 _MAX_DIFFERENCE_COLUMNS = 5
