@@ -107,7 +107,11 @@ class ColumnRounding:
     digits: int
     """The digits that it has in the column, which are more if the numbers would otherwise all look the same."""
     exact_decimals: int | None = None
-    """If the numbers are all short, as typed ones are, the decimals that show each of them exactly."""
+    """The fixed decimals of a column whose numbers are all short, as typed ones are.
+
+    `of` returns None for a number that these decimals cannot show exactly, and the caller rounds that number by itself.
+    So with 0, whole numbers line up and every other number keeps its own digits.
+    """
 
     def of(self, value: float) -> Rounded | None:
         """Return how a number is printed in the column, or None if the column's precision would misrepresent it."""
@@ -130,7 +134,8 @@ def column_rounding(values: Iterable[float], digits: int, exact_digits: int, sca
     """Return the precision that suits these numbers of a column.
 
     Numbers that all have at most `exact_digits` are shown exactly. Others get `digits`, or more where so few would not
-    tell the largest from the smallest.
+    tell the largest from the smallest. A caller passes `TYPED_DIGITS` as `exact_digits` for a column of typed inputs.
+    Such a column is never rounded, even if its numbers are too far apart to share their decimals.
     """
     factor = 100 if scale == "percent" else 1
     numbers = [factor * value for value in values if value and math.isfinite(factor * value)]
@@ -256,7 +261,9 @@ class Precise(float):
 class AgainstTarget(Precise):
     """A figure that is never printed on the wrong side of its target, nor equal to a target that it misses.
 
-    Print the target as `number(figure.target)`, or likewise as a probability or a percentage.
+    `limit` is the exact target, and `target` is the same number with the digits to print it by. The figure is printed
+    by rounding `printed` to `digits`. Print the target as `number(figure.target)`, or likewise as a
+    probability or a percentage.
     """
 
     limit: float
@@ -299,6 +306,10 @@ class AgainstTarget(Precise):
 
     @cached_property
     def digits(self) -> int:  # type: ignore[override]
+        """The fewest digits that keep the verdict against both the printed and the exact target.
+
+        A figure that `printed` has moved to match its verdict is checked against the printed target only.
+        """
         limits = [self.target, self.limit] if self.printed == self else [self.target]
         return _digits_to_keep(
             self.printed, lambda shortened: all(self._meets(shortened, limit) == self.is_met for limit in limits)
